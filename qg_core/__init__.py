@@ -1,0 +1,30 @@
+"""Alarm thresholds whose false alarm rate comes with a finite-sample guarantee."""
+
+from qg_core.detectors import ChiSquared, Cusum, chi_squared, cusum
+from qg_core.order_statistics import (
+    beta_margins,
+    confidence,
+    estimate_quantile,
+    order_statistic_law,
+)
+from qg_core.plans import Plan, plan, wilks
+from qg_core.tuning import Tuning, tune
+from qg_core.whitening import Whitener, fit_whitener
+
+__all__ = [
+    "ChiSquared",
+    "Cusum",
+    "Plan",
+    "Tuning",
+    "Whitener",
+    "beta_margins",
+    "chi_squared",
+    "confidence",
+    "cusum",
+    "estimate_quantile",
+    "fit_whitener",
+    "order_statistic_law",
+    "plan",
+    "tune",
+    "wilks",
+]

@@ -1,0 +1,137 @@
+"""Find, check and open published TCLab recordings. They belong to their authors, not to us."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+import pooch
+from scipy.io import loadmat
+
+from qg_core._arrays import Floats
+
+__all__ = ["DataUnavailableError", "Recording", "fetch", "paper_recording"]
+
+_HOST = "https://raw.githubusercontent.com"
+_TIMEOUT_SECONDS = 5.0
+_PAPER = "DataOfTCLabForDetectorTuning.mat"
+_UMSONST = (
+    "DavidUmsonst/FiniteSampleGuaranteesForQuantileEstimation/"
+    "5bc129bba589804cf26f3f1cef164c8739c3d004"
+)
+_APMONITOR = "APMonitor/arduino/f36e65a70dd7122d1829883899e40e56bf6c4279"
+
+
+class _Source(NamedTuple):
+    path: str
+    sha256: str
+
+
+_SOURCES = {
+    _PAPER: _Source(
+        f"{_UMSONST}/MATLAB Code/{_PAPER}",
+        "99a8cfa9ef24365857839c0501cd40a0a527abbae7b7802ea38a73e5576e5ab8",
+    ),
+    "apmonitor_steps_1s.txt": _Source(
+        f"{_APMONITOR}/2_Regression/Energy_balance_MIMO/Python_minimize/data.txt",
+        "10278caee2b095cca028e19acd9146157a75cdd8426e0490231de7a9def8ebdc",
+    ),
+    "apmonitor_steps_3s.txt": _Source(
+        f"{_APMONITOR}/2_Regression/2nd_order_MIMO/GEKKO/data.txt",
+        "60d009e96a592c3379cf2808cc06180ff517fd28b133eea9edf7038ce2d76b01",
+    ),
+}
+
+
+class DataUnavailableError(OSError):
+    """No good copy of a data set could be had. The message says where to get one and put it."""
+
+
+def fetch(name: str) -> Path:
+    """Return the path of a published data set whose SHA-256 checksum is right.
+
+    Looks in the folder ``$QG_DATA_DIR``, then in the user's cache, then downloads to the cache,
+    giving up after five silent seconds. ``QG_OFFLINE=1`` forbids the download.
+
+    Parameters
+    ----------
+    name : str
+        "DataOfTCLabForDetectorTuning.mat" (David Umsonst, MIT licence), or one of the step tests
+        "apmonitor_steps_1s.txt" and "apmonitor_steps_3s.txt" (APMonitor, Apache-2.0).
+
+    Raises
+    ------
+    DataUnavailableError
+        If all three fail. A file in ``$QG_DATA_DIR`` is never changed, even if it is damaged.
+    """
+    if name not in _SOURCES:
+        raise ValueError(f"name={name!r} is unknown; choose one of {', '.join(_SOURCES)}.")
+    source = _SOURCES[name]
+    url = f"{_HOST}/{quote(source.path)}"
+    cache = Path(pooch.os_cache("qg_core"))
+    own = os.environ.get("QG_DATA_DIR")
+    problems = []
+    for folder in [Path(own).expanduser(), cache] if own else [cache]:
+        path = folder / name
+        try:
+            if hashlib.sha256(path.read_bytes()).hexdigest() == source.sha256:
+                return path
+            problems.append(f"{path} has the wrong checksum.")
+        except OSError as error:
+            problems.append(f"{path}: {error.strerror}.")
+    if os.environ.get("QG_OFFLINE", "") not in ("", "0"):
+        problems.append("QG_OFFLINE forbids a download.")
+    else:
+        download = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
+        try:
+            return Path(pooch.retrieve(url, source.sha256, name, cache, downloader=download))
+        except OSError as error:
+            problems.append(f"The download failed: {error}")
+        except ValueError:
+            problems.append("The download had the wrong checksum and was discarded.")
+    raise DataUnavailableError(
+        "\n".join(
+            [
+                f"{name} is not available.",
+                *problems,
+                f"Download {url}",
+                f"and save it as {cache / name}, or in a folder named by QG_DATA_DIR.",
+            ]
+        )
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Recording:
+    """Two temperatures and a Kalman filter's predictions of them, one row a second.
+
+    Attributes
+    ----------
+    temperatures, predictions : ndarray, shape (steps, 2)
+        In °C. The residual is the first minus the second.
+    """
+
+    temperatures: Floats
+    predictions: Floats
+
+    def __str__(self) -> str:
+        return f"{len(self.temperatures)} readings of two sensors, 1 s apart, with predictions."
+
+
+def paper_recording() -> Recording:
+    """Return the 4.3-hour TCLab experiment of Umsonst, Ruths and Sandberg (2023).
+
+    Raises
+    ------
+    DataUnavailableError
+        If :func:`fetch` cannot get it.
+    """
+    contents = loadmat(fetch(_PAPER))
+    set_point = contents["Tss"].item() - 273.15
+    # The filter's state is stored about the set point; its last two rows are the sensors.
+    return Recording(
+        temperatures=contents["TempMeasured"].T,
+        predictions=set_point + contents["deltaX_controller"][2:].T,
+    )

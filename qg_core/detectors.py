@@ -1,0 +1,156 @@
+"""Detectors that turn residuals into one number a step, large when something is wrong."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qg_core._arrays import Floats, finite_floats, residual_rows
+
+__all__ = ["ChiSquared", "Cusum", "chi_squared", "cusum"]
+
+_BLOCK = 4096
+
+
+def chi_squared(residuals: ArrayLike) -> Floats:
+    """Return the squared length ‖r‖² of the residual at every step.
+
+    Parameters
+    ----------
+    residuals : array_like, shape (steps, dim) or (steps,)
+        Finite residuals, usually whitened.
+
+    Returns
+    -------
+    ndarray, shape (steps,)
+        It has the χ² law with ``dim`` degrees of freedom if each residual is standard Gaussian.
+
+    Examples
+    --------
+    >>> qg.chi_squared([[3, 4], [0, 1]])
+    array([25.,  1.])
+    """
+    rows = residual_rows(residuals)
+    with np.errstate(over="ignore"):
+        return _no_overflow(np.einsum("ij,ij->i", rows, rows))
+
+
+def cusum(residuals: ArrayLike, delta: float) -> Floats:
+    """Return the CUSUM without reset: y(k+1) = max(0, y(k) + ‖r(k)‖² − δ), from y(0) = 0.
+
+    Parameters
+    ----------
+    residuals : array_like, shape (steps, dim) or (steps,)
+        Finite residuals, usually whitened.
+    delta : float
+        The amount drained at each step. Unless it exceeds the mean of ‖r‖², which is ``dim`` for
+        whitened residuals, the output has no steady state and no threshold will last.
+
+    Returns
+    -------
+    ndarray, shape (steps,)
+        y(1) to y(steps). An empty sum is exactly 0.
+
+    Notes
+    -----
+    The recursion equals a running sum minus its lowest value so far. The sum starts afresh every
+    4096 steps, so rounding error stays near 10⁻¹² δ however long the record is.
+
+    References
+    ----------
+    Page (1954), Biometrika 41(1–2), 100–115; equation (10) of the paper.
+
+    Examples
+    --------
+    >>> qg.cusum([2, 2, 0, 3], delta=3)
+    array([1., 2., 0., 6.])
+    """
+    drain = _checked_delta(delta)
+    outputs = chi_squared(residuals)
+    outputs -= drain
+    level = 0.0
+    with np.errstate(over="ignore", invalid="ignore"):
+        for start in range(0, outputs.size, _BLOCK):
+            block = outputs[start : start + _BLOCK]
+            block[0] += level
+            np.cumsum(block, out=block)
+            block -= np.fmin.accumulate(np.minimum(block, 0.0))
+            level = block[-1]
+    return _no_overflow(outputs)
+
+
+class ChiSquared:
+    """The detector of :func:`chi_squared`, one step at a time.
+
+    Attributes
+    ----------
+    value : float
+        The latest output, at first 0.
+
+    Examples
+    --------
+    >>> qg.ChiSquared().update([3, 4])
+    25.0
+    """
+
+    def __init__(self) -> None:
+        self.value = 0.0
+
+    def update(self, residual: ArrayLike) -> float:
+        """Take one step's residual, a number or a vector, and return the new output."""
+        self.value = _squared_length(residual)
+        return self.value
+
+
+class Cusum:
+    """The detector of :func:`cusum`, one step at a time.
+
+    Parameters
+    ----------
+    delta : float
+        The amount drained at each step.
+
+    Attributes
+    ----------
+    value : float
+        The latest output, at first 0. A refused residual leaves it as it was.
+
+    Examples
+    --------
+    >>> detector = qg.Cusum(delta=3)
+    >>> [detector.update(residual) for residual in (2, 2, 0, 3)]
+    [1.0, 2.0, 0.0, 6.0]
+    """
+
+    def __init__(self, delta: float) -> None:
+        self.delta = _checked_delta(delta)
+        self.value = 0.0
+
+    def update(self, residual: ArrayLike) -> float:
+        """Take one step's residual, a number or a vector, and return the new output."""
+        self.value = max(0.0, self.value + (_squared_length(residual) - self.delta))
+        return self.value
+
+
+def _squared_length(residual: ArrayLike) -> float:
+    vector = finite_floats("residual", residual)
+    if vector.ndim > 1 or vector.size == 0:
+        raise ValueError(f"residual has shape {vector.shape}; pass one step's number or vector.")
+    return float(chi_squared(vector.reshape(1, -1))[0])
+
+
+def _checked_delta(delta: float) -> float:
+    value = finite_floats("delta", delta)
+    if value.ndim or value < 0:
+        raise ValueError(
+            f"delta={delta!r} must be one number, not below 0. "
+            "Try 1.5 times the number of residuals."
+        )
+    return float(value)
+
+
+def _no_overflow(outputs: Floats) -> Floats:
+    if not (finite := np.isfinite(outputs)).all():
+        raise ValueError(
+            f"residuals overflow the detector at position {finite.argmin()} (counting from 0). "
+            "Rescale or whiten them, and check delta."
+        )
+    return outputs

@@ -1,0 +1,80 @@
+"""Figures with sliders. Every explorer in the book goes through :func:`explore`."""
+
+import base64
+import io
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import ipywidgets
+import matplotlib.pyplot as plt
+from IPython.display import display
+from matplotlib.figure import Figure
+
+__all__ = ["explore"]
+
+
+def explore(
+    draw: Callable[..., Figure],
+    values: Mapping[str, Iterable[Any]],
+    *,
+    start: Mapping[str, Any] | None = None,
+    labels: Mapping[str, str] | None = None,
+) -> None:
+    """Show a figure with one slider for each of its parameters.
+
+    Where widgets cannot run, as on the website, the starting figure is shown alone.
+
+    Parameters
+    ----------
+    draw : callable
+        Takes the parameters by name and returns a new Figure. Frames are cached, so it must
+        give the same figure for the same values.
+    values : mapping
+        For each parameter, the numbers or strings that its slider stops at.
+    start : mapping, optional
+        The starting values. By default each slider starts at its first.
+    labels : mapping, optional
+        The text beside each slider. By default, the parameter's name.
+    """
+    stops = {name: list(options) for name, options in values.items()}
+    start, labels = start or {}, labels or {}
+    if unknown := sorted({*start, *labels} - set(stops)):
+        raise ValueError(f"start or labels names {unknown}; values has only {list(stops)}.")
+    sliders = {}
+    for name, options in stops.items():
+        if not options:
+            raise ValueError(f"values[{name!r}] is empty; give the slider at least one stop.")
+        if (first := start.get(name, options[0])) not in options:
+            raise ValueError(f"start[{name!r}]={first!r} must be one of {options}.")
+        sliders[name] = ipywidgets.SelectionSlider(
+            options=options,
+            value=first,
+            description=labels.get(name, name),
+            continuous_update=False,
+            style={"description_width": "11em"},
+            layout={"width": "36em", "max_width": "100%"},
+        )
+
+    @lru_cache(maxsize=256)
+    def frame(*setting: Any) -> bytes:
+        with plt.ioff():
+            figure = draw(**dict(zip(sliders, setting, strict=True)))
+        try:
+            figure.savefig(png := io.BytesIO(), format="png")
+        finally:
+            plt.close(figure)
+        return png.getvalue()
+
+    def current() -> bytes:
+        return frame(*(slider.value for slider in sliders.values()))
+
+    picture = ipywidgets.Image(
+        value=current(), format="png", layout={"max_width": "min(100%, 48em)"}
+    )
+    for slider in sliders.values():
+        slider.observe(lambda _: setattr(picture, "value", current()), names="value")
+    bundle = ipywidgets.VBox([*sliders.values(), picture])._repr_mimebundle_()
+    bundle["image/png"] = base64.b64encode(current()).decode("ascii")
+    bundle["text/plain"] = f"<Explorer of {', '.join(sliders)}>"
+    display(bundle, raw=True)

@@ -1,0 +1,214 @@
+"""How many samples to record, and which of them to use as the threshold."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from qg_core import _display, _exact
+from qg_core._arguments import LARGEST_COUNT, Probability, count, probability
+from qg_core._bounds import BOUNDS, Bound
+from qg_core._tails import band, keeps_promise, miss
+
+__all__ = ["Plan", "plan", "wilks"]
+
+_NOTABLE_INFLATION = Fraction(2, 100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A sample size, a rank, and the promise that they keep.
+
+    Attributes
+    ----------
+    n : int
+        The number of independent samples to record.
+    rank : int
+        The threshold is this sample in ascending order, counting from 1.
+    confidence : float
+        The exact probability that the promise holds, at least 1 − ρ.
+    method : str
+        The method of :func:`plan`, or "wilks".
+    gamma, epsilon, rho : Fraction
+        The request, as it was understood. ``epsilon`` is None in a one-sided plan.
+    warnings : tuple of str
+        Says when the denominator of γ has added more than 2 % to ``n``.
+    """
+
+    n: int
+    rank: int
+    confidence: float
+    method: str
+    gamma: Fraction
+    epsilon: Fraction | None
+    rho: Fraction
+    warnings: tuple[str, ...] = ()
+
+    def _rates(self) -> str:
+        if self.epsilon is None:
+            return _display.rate_range(0, 1 - self.gamma)
+        return _display.rate_range(*band(1 - self.gamma, self.epsilon))
+
+    def __str__(self) -> str:
+        return _display.with_warnings(
+            f"Record {self.n} independent samples and use number {self.rank}, counting from the "
+            f"smallest ({self.method}).\nThe false alarm rate is then {self._rates()} "
+            f"with probability {_display.percent(self.confidence)}.",
+            self.warnings,
+        )
+
+    def _repr_html_(self) -> str:
+        rows = {
+            "Method": self.method,
+            "Independent samples": self.n,
+            "Rank of the threshold": self.rank,
+            "False alarm rate": self._rates(),
+            "With probability": _display.percent(self.confidence),
+        }
+        return _display.table(rows, self.warnings)
+
+
+def plan(
+    gamma: Probability = 0.95,
+    epsilon: Probability = 0.01,
+    rho: Probability = 0.05,
+    method: str = "exact",
+) -> Plan:
+    """Plan a threshold whose false alarm rate is within ε of 1 − γ with probability 1 − ρ.
+
+    Parameters
+    ----------
+    gamma : float, Fraction or str
+        The wanted probability of no alarm. Here and everywhere, a float stands for the simple
+        fraction that it was meant to be: ``1 - 0.07`` is 93/100 and ``1 / 3`` is a third.
+    epsilon : float, Fraction or str
+        Half the width of the band of acceptable false alarm rates.
+    rho : float, Fraction or str
+        The accepted risk of missing that band.
+    method : {"exact", "dkw", "vp", "chebyshev", "beta"}
+        "exact" finds the smallest sample for which any rank keeps the promise. The others are
+        Proposition 1, Theorem 1, its Chebyshev variant, and Theorem 2 of the paper.
+
+    Returns
+    -------
+    Plan
+        The size, the rank that the method's theorem is about, and their exact confidence.
+
+    Raises
+    ------
+    ValueError
+        If a condition of the method fails, or if the size would pass 10¹⁰ ("exact") or 10¹⁵.
+
+    Notes
+    -----
+    The promise is for independent samples from any one continuous distribution. "beta" rests on
+    an expansion, so each of its plans is checked against the exact law before it is returned.
+
+    References
+    ----------
+    Umsonst, Ruths and Sandberg (2023), IEEE Trans. Control Systems Technology 31(2), 921–928.
+
+    Examples
+    --------
+    >>> print(qg.plan(gamma=0.95, epsilon=0.01, rho=0.05))
+    Record 1806 independent samples and use number 1717, counting from the smallest (exact).
+    The false alarm rate is then between 4 % and 6 % with probability 95 %.
+    >>> [qg.plan(0.95, 0.01, method=method).n for method in ("dkw", "vp", "beta")]
+    [18460, 4239, 2180]
+    """
+    gamma = probability("gamma", gamma)
+    epsilon = probability("epsilon", epsilon)
+    rho = probability("rho", rho)
+    methods = ["exact", *BOUNDS]
+    if method not in methods:
+        raise ValueError(f"method={method!r} is unknown; choose one of {', '.join(methods)}.")
+    low, high = band(gamma, epsilon)
+    request = f"gamma={float(gamma)}, epsilon={float(epsilon)}, rho={float(rho)}"
+    warnings: tuple[str, ...] = ()
+    if method == "exact":
+        n = _exact.two_sided_size(low, high, rho)
+        if n is None:
+            raise _too_many(request, _exact.LARGEST_N, "Raise epsilon or rho.")
+        rank = _exact.best_rank(n, low, high)
+    else:
+        bound = BOUNDS[method](gamma, epsilon, rho)
+        n, rank = bound.n, bound.rank
+        if n > LARGEST_COUNT:
+            raise _too_many(request, LARGEST_COUNT, "Raise epsilon or rho, or use a rounder gamma.")
+        if method == "beta" and not keeps_promise(n, rank, low, high, rho):
+            raise ValueError(
+                f'method="beta" needs its large-sample expansion to hold, and for {request} '
+                f'its {n} samples fall short of confidence 1 - rho. Use method="exact".'
+            )
+        warnings = _inflation(bound, gamma)
+    return Plan(
+        n=n,
+        rank=rank,
+        confidence=1 - miss(n, rank, low, high),
+        method=method,
+        gamma=gamma,
+        epsilon=epsilon,
+        rho=rho,
+        warnings=warnings,
+    )
+
+
+def wilks(gamma: Probability = 0.95, rho: Probability = 0.05, order: int = 1) -> Plan:
+    """Plan a threshold whose false alarm rate is at most 1 − γ with probability 1 − ρ.
+
+    Parameters
+    ----------
+    gamma : float, Fraction or str
+        The lowest acceptable probability of no alarm.
+    rho : float, Fraction or str
+        The accepted risk of more false alarms than that.
+    order : int
+        1 to use the largest sample as the threshold, 2 for the second largest, and so on.
+
+    Returns
+    -------
+    Plan
+        The smallest size for that order. Sizes above 10¹⁰ are refused.
+
+    Notes
+    -----
+    The promise is for independent samples from any one distribution, continuous or not.
+    Nothing keeps the rate from being far below 1 − γ; a higher order makes that less likely.
+
+    References
+    ----------
+    Wilks (1941), The Annals of Mathematical Statistics 12(1), 91–96.
+
+    Examples
+    --------
+    >>> [qg.wilks(gamma=0.95, rho=0.05, order=order).n for order in (1, 2, 3)]
+    [59, 93, 124]
+    """
+    gamma, rho, order = probability("gamma", gamma), probability("rho", rho), count("order", order)
+    n = _exact.one_sided_size(gamma, rho, order)
+    if n is None:
+        request = f"gamma={float(gamma)}, rho={float(rho)}, order={order}"
+        raise _too_many(request, _exact.LARGEST_N, "Lower gamma or order, or raise rho.")
+    rank = n + 1 - order
+    return Plan(
+        n=n,
+        rank=rank,
+        confidence=1 - miss(n, rank, gamma, Fraction(1)),
+        method="wilks",
+        gamma=gamma,
+        epsilon=None,
+        rho=rho,
+    )
+
+
+def _too_many(request: str, limit: int, remedy: str) -> ValueError:
+    return ValueError(f"{request} needs more than {limit:,} samples, which is the limit. {remedy}")
+
+
+def _inflation(bound: Bound, gamma: Fraction) -> tuple[str, ...]:
+    plain = max(1, math.ceil(bound.unrounded))
+    if bound.n <= plain * (1 + _NOTABLE_INFLATION):
+        return ()
+    return (
+        f"The denominator of gamma = {gamma} inflates this bound from {plain} to {bound.n} "
+        'samples. Use a rounder gamma, or method="exact".',
+    )

@@ -1,0 +1,19 @@
+import pytest
+from matplotlib.figure import Figure
+
+from qg_core.plots import draw_band, method_style
+
+
+def test_methods_differ_in_colour_and_in_line():
+    styles = [method_style(method) for method in ("dkw", "vp", "chebyshev", "beta", "exact")]
+    assert len({s["color"] for s in styles}) == len({s["linestyle"] for s in styles}) == 5
+    with pytest.raises(ValueError, match="unknown"):
+        method_style("other")
+
+
+@pytest.mark.parametrize("axis", ["x", "y"])
+@pytest.mark.parametrize(("centre", "along", "span"), [(5, None, [4, 6]), ([2, 5], [0, 1], [1, 6])])
+def test_the_band_spans_its_half_width(axis, centre, along, span):
+    ax = Figure().subplots()
+    draw_band(ax, centre, 1, axis, along=along)
+    assert getattr(ax.dataLim, f"interval{axis}").tolist() == span
