@@ -40,6 +40,7 @@ def draw_band(
     axis: Literal["x", "y"] = "x",
     *,
     along: ArrayLike | None = None,
+    label: str = "±ε band",
 ) -> None:
     """Shade ``centre ± half_width`` on one axis, in that axis's units.
 
@@ -49,7 +50,7 @@ def draw_band(
         raise ValueError(f'axis={axis!r} must be "x" or "y".')
     middle: Any = np.asarray(centre, dtype=float)
     edges = (middle - half_width, middle + half_width)
-    look: dict[str, Any] = {"label": "±ε band", **_BAND}
+    look: dict[str, Any] = {"label": label, **_BAND}
     if along is None:
         (ax.axvspan if axis == "x" else ax.axhspan)(*edges, **look)
     else:

@@ -1,0 +1,54 @@
+title: How Many Samples?
+author: The How Many Samples contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, .pytest_cache, _build, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: remove  # progress bars; the notebook tests fail on anything else there
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath, amsmath]
+
+launch_buttons:
+  binderhub_url: ""
+
+html:
+  extra_footer: Text and figures under CC BY 4.0; code under the MIT licence.
+
+sphinx:
+  config:
+    # Listed in full to leave out sphinx_thebe, whose script raises an error on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_multitoc_numbering
+      - sphinx_proof
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
+      - sphinx-mathjax-offline
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    # A widget is dead without a kernel, so the site shows an explorer's starting figure.
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
+    nb_ipywidgets_js: {}
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    # Types in docstrings are for people; linking them would need other projects' indexes.
+    nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]

@@ -1,0 +1,43 @@
+"""Run notebooks and store their text outputs, which nbval then holds them to.
+
+Usage: python run.py refresh [NOTEBOOK ...]
+"""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+TEXT = ("text/plain", "text/markdown")
+
+
+def refresh(path: Path) -> None:
+    """Rewrite one notebook without images, widget state or timings; on an error, leave it be."""
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(notebook, record_timing=False, coalesce_streams=True).execute(cwd=path.parent)
+    notebook.metadata = nbformat.from_dict(METADATA)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                sys.exit(f"{path} wrote to standard error:\n{output.text}")
+            if "data" in output:
+                output.data = {kind: output.data[kind] for kind in TEXT if kind in output.data}
+                output.metadata = {}
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    os.environ["TQDM_DISABLE"] = "1"
+    everything = sorted(Path("notebooks").glob("**/[!.]*.ipynb"))
+    for notebook_path in [Path(name) for name in sys.argv[1:]] or everything:
+        if ".ipynb_checkpoints" not in notebook_path.parts:
+            start = time.perf_counter()
+            refresh(notebook_path)
+            print(f"{notebook_path}: {time.perf_counter() - start:.1f} s")
