@@ -39,6 +39,7 @@ sphinx:
       - sphinx-mathjax-offline
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    bibtex_reference_style: author_year
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_merge_streams: true

@@ -9,7 +9,19 @@ parts:
     numbered: 2
     chapters:
       - file: notebooks/01_alarms
+      - file: notebooks/02_order_statistics
+      - file: notebooks/03_dkw
+      - file: notebooks/04_vysochanskij_petunin
+      - file: notebooks/05_beta_interval
+      - file: notebooks/06_comparison
+      - file: notebooks/07_exact
+  - caption: Detectors and real data
+    numbered: 2
+    chapters:
+      - file: notebooks/08_simulating_detectors
+      - file: notebooks/10_recording
   - caption: Reference
     chapters:
+      - file: book/paper
       - file: book/reference
       - file: book/bibliography

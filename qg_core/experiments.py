@@ -68,7 +68,7 @@ def monte_carlo(
         unit_scale=True,
         leave=False,
         delay=_SECONDS_BEFORE_PROGRESS,
-        disable=not progress,
+        **({} if progress else {"disable": True}),  # disable=False would override TQDM_DISABLE
     )
 
     def record(size: int) -> NDArray[Any]:

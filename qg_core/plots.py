@@ -1,14 +1,16 @@
 """The book's figure style: one look for each method, and one for the ±ε band."""
 
+import html
 from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib.pyplot as plt
 import numpy as np
+from IPython.display import display
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-__all__ = ["draw_band", "method_style", "use_style"]
+__all__ = ["draw_band", "method_style", "stand_in_notice", "use_style"]
 
 _METHODS = {
     "dkw": ("DKW", "#D55E00", "-."),
@@ -55,3 +57,18 @@ def draw_band(
         (ax.axvspan if axis == "x" else ax.axhspan)(*edges, **look)
     else:
         (ax.fill_betweenx if axis == "x" else ax.fill_between)(along, *edges, **look)
+
+
+def stand_in_notice(error: Exception) -> None:
+    """Announce in a notebook that simulated data replace a recording, and say why."""
+    headline = "SIMULATED STAND-IN: the real recording is missing."
+    meaning = (
+        "The outputs and figures that would use it come from a simulation instead. "
+        "Where the text quotes the real recording, its numbers will differ from them."
+    )
+    box = (
+        '<div role="alert" style="border:4px solid #D55E00;padding:1em;overflow-wrap:anywhere">'
+        f'<p style="font-size:1.3em"><strong>{headline}</strong></p><p>{meaning}</p>'
+        f"<pre>{html.escape(str(error))}</pre></div>"
+    )
+    display({"text/html": box, "text/plain": f"{headline} {meaning}\n{error}"}, raw=True)

@@ -63,7 +63,9 @@ def test_an_alarm_needs_a_strictly_larger_value():
     ("delay", "progress", "shown"), [(0, True, True), (0, False, False), (99, True, False)]
 )
 def test_progress_shows_on_long_runs_only(monkeypatch, delay, progress, shown):
-    monkeypatch.setattr(experiments, "tqdm", partial(tqdm, file=(screen := io.StringIO())))
+    monkeypatch.setattr(
+        experiments, "tqdm", partial(tqdm, disable=False, file=(screen := io.StringIO()))
+    )
     monkeypatch.setattr(experiments, "_SECONDS_BEFORE_PROGRESS", delay)
     monte_carlo(uniform, 10, 9, trials=3, test_size=10, progress=progress)
     assert ("samples" in screen.getvalue()) == shown

@@ -1,6 +1,7 @@
 import pytest
 from matplotlib.figure import Figure
 
+from qg_core import plots
 from qg_core.plots import draw_band, method_style
 
 
@@ -17,3 +18,11 @@ def test_the_band_spans_its_half_width(axis, centre, along, span):
     ax = Figure().subplots()
     draw_band(ax, centre, 1, axis, along=along)
     assert getattr(ax.dataLim, f"interval{axis}").tolist() == span
+
+
+def test_the_stand_in_notice_keeps_a_path_as_text(monkeypatch):
+    shown = {}
+    monkeypatch.setattr(plots, "display", lambda bundle, raw: shown.update(bundle))
+    plots.stand_in_notice(OSError("no <b>folder"))
+    assert all("SIMULATED STAND-IN" in text for text in shown.values())
+    assert "no &lt;b&gt;folder" in shown["text/html"]
