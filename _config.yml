@@ -28,6 +28,7 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinx_book_theme
+      - sphinx_comments  # unused, but Jupyter Book configures it
       - sphinx_copybutton
       - sphinx_design
       - sphinx_exercise
