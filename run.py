@@ -17,6 +17,7 @@ COMMANDS = {
     "test": ("run the unit tests, the doctests and every notebook", [["-m", "pytest"]]),
     "notebooks": ("open JupyterLab", [["-m", "jupyterlab"]]),
     "refresh": ("store new text outputs in the notebooks", [["tools/refresh_outputs.py"]]),
+    "coverage": ("remake the coverage table", [["tests/benchmarks/interval_coverage.py"]]),
     "lint": (
         "check style and types",
         [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],

@@ -1,6 +1,6 @@
 """Alarm thresholds whose false alarm rate comes with a finite-sample guarantee."""
 
-from qg_core.detectors import ChiSquared, Cusum, chi_squared, cusum
+from qg_core.detectors import ChiSquared, Cusum, chi_squared, cusum, mewma
 from qg_core.order_statistics import (
     beta_margins,
     confidence,
@@ -23,6 +23,7 @@ __all__ = [
     "cusum",
     "estimate_quantile",
     "fit_whitener",
+    "mewma",
     "order_statistic_law",
     "plan",
     "tune",

@@ -1,5 +1,6 @@
 """Turn a caller's data into a NumPy array of real numbers, or say what is wrong with it."""
 
+import math
 import numbers
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
@@ -98,3 +99,16 @@ def residual_rows(residuals: ArrayLike) -> Floats:
             f"residuals has shape {array.shape}; pass (steps, dim) or (steps,), not empty."
         )
     return array.reshape(len(array), -1)
+
+
+def number(name: str, value: float, least: float = -np.inf, most: float = np.inf) -> float:
+    """Return one finite number from ``least`` to ``most``."""
+    is_number = isinstance(value, numbers.Real | Decimal) and math.isfinite(value)
+    if not (is_number and least <= value <= most):
+        limits = "".join(
+            f", {words} {limit:g}"
+            for words, limit in (("at least", least), ("at most", most))
+            if np.isfinite(limit)
+        )
+        raise ValueError(f"{name}={value!r:.60} must be one finite number{limits}.")
+    return float(value)

@@ -3,7 +3,11 @@
 import html
 import math
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
+from typing import Any
+
+from numpy.typing import NDArray
 
 
 def percent(share: float | Fraction, scale: float | Fraction = 1) -> str:
@@ -13,6 +17,19 @@ def percent(share: float | Fraction, scale: float | Fraction = 1) -> str:
     if share > 0 and finest > 0:
         digits = min(15, max(3, 1 + math.ceil(math.log10(share / finest))))
     return f"{float(100 * share):.{digits}g} %"
+
+
+def threshold(value: Any, higher: NDArray[Any]) -> str:
+    """Write a threshold briefly, yet so that a reader who copies it gets the same alarms."""
+    if value.dtype.kind != "f":
+        return str(value)
+    exact = repr(float(value))
+    ceiling = float(higher.min()) if higher.size else -math.inf
+    for digits in range(6, 17):
+        rounded = float(Context(digits, ROUND_CEILING).plus(Decimal(exact)))
+        if rounded < ceiling:
+            return f"{rounded:.{digits}g}"
+    return exact.removesuffix(".0")
 
 
 def rate_range(low: float | Fraction, high: float | Fraction) -> str:

@@ -19,7 +19,7 @@ def log(x: Fraction) -> Fraction:
 
 
 @lru_cache(maxsize=16)
-def _crossing(low: Fraction, high: Fraction) -> Fraction:
+def crossing(low: Fraction, high: Fraction) -> Fraction:
     """Return the share of successes that is equally likely at rates ``low`` and ``high``."""
     if low == 0:
         return Fraction(0)
@@ -31,7 +31,7 @@ def _crossing(low: Fraction, high: Fraction) -> Fraction:
 
 def best_rank(n: int, low: Fraction, high: Fraction) -> int:
     """Return the rank with the smallest miss; the lower one if two tie."""
-    return max(1, math.ceil(n * _crossing(low, high)))
+    return max(1, math.ceil(n * crossing(low, high)))
 
 
 def two_sided_size(low: Fraction, high: Fraction, rho: Fraction) -> int | None:

@@ -109,8 +109,10 @@ class Recording:
 
     Attributes
     ----------
-    temperatures, predictions : ndarray, shape (steps, 2)
-        In °C. The residual is the first minus the second.
+    temperatures : ndarray, shape (steps, 2)
+        The readings, in °C.
+    predictions : ndarray, shape (steps, 2)
+        In °C. The residual is the reading minus the prediction.
     """
 
     temperatures: Floats

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qg_core._arrays import Floats, finite_floats, residual_rows
+from qg_core._arrays import Floats, finite_floats, number, residual_rows
 
-__all__ = ["ChiSquared", "Cusum", "chi_squared", "cusum"]
+__all__ = ["ChiSquared", "Cusum", "chi_squared", "cusum", "mewma"]
 
 _BLOCK = 4096
 
@@ -16,7 +16,7 @@ def chi_squared(residuals: ArrayLike) -> Floats:
     Parameters
     ----------
     residuals : array_like, shape (steps, dim) or (steps,)
-        Finite residuals, usually whitened.
+        Finite residuals, usually whitened. A flat array is many steps of one residual.
 
     Returns
     -------
@@ -39,7 +39,7 @@ def cusum(residuals: ArrayLike, delta: float) -> Floats:
     Parameters
     ----------
     residuals : array_like, shape (steps, dim) or (steps,)
-        Finite residuals, usually whitened.
+        Finite residuals, usually whitened. A flat array is many steps of one residual.
     delta : float
         The amount drained at each step. Unless it exceeds the mean of ‖r‖², which is ``dim`` for
         whitened residuals, the output has no steady state and no threshold will last.
@@ -63,7 +63,7 @@ def cusum(residuals: ArrayLike, delta: float) -> Floats:
     >>> qg.cusum([2, 2, 0, 3], delta=3)
     array([1., 2., 0., 6.])
     """
-    drain = _checked_delta(delta)
+    drain = number("delta", delta, least=0)
     outputs = chi_squared(residuals)
     outputs -= drain
     level = 0.0
@@ -75,6 +75,36 @@ def cusum(residuals: ArrayLike, delta: float) -> Floats:
             block -= np.fmin.accumulate(np.minimum(block, 0.0))
             level = block[-1]
     return _no_overflow(outputs)
+
+
+def mewma(residuals: ArrayLike, weight: float) -> Floats:
+    """Return the multivariate exponentially weighted moving average detector, without reset.
+
+    With λ the weight, it averages v(k+1) = λ r(k) + (1 − λ) v(k) from v(0) = 0, and outputs
+    ‖v‖² (2 − λ)/λ. The factor makes the steady-state mean ``dim`` for white residuals.
+
+    Parameters
+    ----------
+    residuals : array_like, shape (steps, dim) or (steps,)
+        Finite residuals, usually whitened.
+    weight : float
+        Above 0 and at most 1. The memory is about 1/weight steps; 1 gives :func:`chi_squared`.
+
+    Returns
+    -------
+    ndarray, shape (steps,)
+        y(1) to y(steps).
+
+    Examples
+    --------
+    >>> qg.mewma([2, 3, -2], weight=0.5)
+    array([ 3., 12.,  0.])
+    """
+    from scipy.signal import lfilter  # slow to import, and needed nowhere else
+
+    weight = number("weight", weight, least=1e-12, most=1)
+    gain = np.sqrt(weight * (2 - weight))
+    return chi_squared(lfilter([gain], [1, weight - 1], residual_rows(residuals), axis=0))
 
 
 class ChiSquared:
@@ -121,7 +151,7 @@ class Cusum:
     """
 
     def __init__(self, delta: float) -> None:
-        self.delta = _checked_delta(delta)
+        self.delta = number("delta", delta, least=0)
         self.value = 0.0
 
     def update(self, residual: ArrayLike) -> float:
@@ -135,16 +165,6 @@ def _squared_length(residual: ArrayLike) -> float:
     if vector.ndim > 1 or vector.size == 0:
         raise ValueError(f"residual has shape {vector.shape}; pass one step's number or vector.")
     return float(chi_squared(vector.reshape(1, -1))[0])
-
-
-def _checked_delta(delta: float) -> float:
-    value = finite_floats("delta", delta)
-    if value.ndim or value < 0:
-        raise ValueError(
-            f"delta={delta!r} must be one number, not below 0. "
-            "Try 1.5 times the number of residuals."
-        )
-    return float(value)
 
 
 def _no_overflow(outputs: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The paper's two experiments: many thresholds, and the false alarm rate of each."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -60,8 +61,10 @@ def monte_carlo(
     n, rank = size_and_rank(n, rank)
     trials, test_size = count("trials", trials), count("test_size", test_size)
     stream = generator(rng)
-    if not callable(source):
-        raise ValueError(f"source={source!r:.60} must be a function of (rng, size).")
+    try:
+        inspect.signature(source).bind(stream, n)
+    except TypeError as error:
+        raise ValueError(f"source={source!r:.60} must be a function of (rng, size).") from error
     bar = tqdm(
         total=trials * n + test_size,
         unit=" samples",
@@ -154,5 +157,7 @@ def share_outside(rates: ArrayLike, gamma: Probability, epsilon: Probability) ->
     0.25
     """
     values = sample_column(rates, name="rates")
+    if not 0 <= values.min() <= values.max() <= 1:
+        raise ValueError(f"rates runs from {values.min()} to {values.max()}; pass shares of 1.")
     low, high = band(1 - probability("gamma", gamma), probability("epsilon", epsilon))
     return float(np.mean((values < float(low)) | (values > float(high))))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qg_core._arguments import Probability, probability, size_and_rank
-from qg_core._arrays import finite_floats, sample_column
+from qg_core._arrays import number, sample_column
 from qg_core._tails import band, miss
 
 __all__ = ["beta_margins", "confidence", "estimate_quantile", "order_statistic_law"]
@@ -121,6 +121,7 @@ def estimate_quantile(samples: ArrayLike, gamma: Probability, beta: float = 1.0)
         The level of the quantile.
     beta : float
         The weight, from 0 to 1, of the sample of rank ⌊Nγ⌋. The next one up gets 1 − β.
+        When Nγ is not whole, the rank ⌈Nγ⌉ that :func:`tune` uses is β = 0.
 
     Returns
     -------
@@ -134,10 +135,7 @@ def estimate_quantile(samples: ArrayLike, gamma: Probability, beta: float = 1.0)
     """
     values = sample_column(samples)
     level = probability("gamma", gamma)
-    checked = finite_floats("beta", beta)
-    if checked.ndim or not 0 <= checked <= 1:
-        raise ValueError(f"beta={beta!r} must be one number from 0 to 1.")
-    weight = Fraction(float(checked))
+    weight = Fraction(number("beta", beta, least=0, most=1))
     rank = math.floor(values.size * level)
     if rank == 0 and weight > 0:
         raise ValueError(

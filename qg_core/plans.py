@@ -1,17 +1,14 @@
 """How many samples to record, and which of them to use as the threshold."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from qg_core import _display, _exact
+from qg_core import _advice, _display, _exact
 from qg_core._arguments import LARGEST_COUNT, Probability, count, probability
-from qg_core._bounds import BOUNDS, Bound
+from qg_core._bounds import BOUNDS
 from qg_core._tails import band, keeps_promise, miss
 
 __all__ = ["Plan", "plan", "wilks"]
-
-_NOTABLE_INFLATION = Fraction(2, 100)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,10 +25,11 @@ class Plan:
         The exact probability that the promise holds, at least 1 − ρ.
     method : str
         The method of :func:`plan`, or "wilks".
-    gamma, epsilon, rho : Fraction
-        The request, as it was understood. ``epsilon`` is None in a one-sided plan.
+    gamma : Fraction
+        As it was understood; likewise ``rho``, and ``epsilon`` (None in a one-sided plan).
     warnings : tuple of str
-        Says when the denominator of γ has added more than 2 % to ``n``.
+        Says when the denominator of γ has added more than 2 % to ``n``, or when the request
+        may not mean what was intended.
     """
 
     n: int
@@ -50,9 +48,9 @@ class Plan:
 
     def __str__(self) -> str:
         return _display.with_warnings(
-            f"Record {self.n} independent samples and use number {self.rank}, counting from the "
-            f"smallest ({self.method}).\nThe false alarm rate is then {self._rates()} "
-            f"with probability {_display.percent(self.confidence)}.",
+            f"Record {self.n} independent sample{'s' * (self.n > 1)} and use number {self.rank}, "
+            f"counting from the smallest ({self.method}).\nThe false alarm rate is then "
+            f"{self._rates()} with probability {_display.percent(self.confidence)}.",
             self.warnings,
         )
 
@@ -123,12 +121,12 @@ def plan(
         raise ValueError(f"method={method!r} is unknown; choose one of {', '.join(methods)}.")
     low, high = band(gamma, epsilon)
     request = f"gamma={float(gamma)}, epsilon={float(epsilon)}, rho={float(rho)}"
-    warnings: tuple[str, ...] = ()
     if method == "exact":
         n = _exact.two_sided_size(low, high, rho)
         if n is None:
             raise _too_many(request, _exact.LARGEST_N, "Raise epsilon or rho.")
         rank = _exact.best_rank(n, low, high)
+        warnings = _advice.on_request(gamma, epsilon, rho)
     else:
         bound = BOUNDS[method](gamma, epsilon, rho)
         n, rank = bound.n, bound.rank
@@ -139,7 +137,7 @@ def plan(
                 f'method="beta" needs its large-sample expansion to hold, and for {request} '
                 f'its {n} samples fall short of confidence 1 - rho. Use method="exact".'
             )
-        warnings = _inflation(bound, gamma)
+        warnings = _advice.on_rounding(bound, gamma) + _advice.on_request(gamma, None, rho)
     return Plan(
         n=n,
         rank=rank,
@@ -148,7 +146,7 @@ def plan(
         gamma=gamma,
         epsilon=epsilon,
         rho=rho,
-        warnings=warnings,
+        warnings=tuple(warnings),
     )
 
 
@@ -197,18 +195,9 @@ def wilks(gamma: Probability = 0.95, rho: Probability = 0.05, order: int = 1) ->
         gamma=gamma,
         epsilon=None,
         rho=rho,
+        warnings=tuple(_advice.on_request(gamma, None, rho)),
     )
 
 
 def _too_many(request: str, limit: int, remedy: str) -> ValueError:
     return ValueError(f"{request} needs more than {limit:,} samples, which is the limit. {remedy}")
-
-
-def _inflation(bound: Bound, gamma: Fraction) -> tuple[str, ...]:
-    plain = max(1, math.ceil(bound.unrounded))
-    if bound.n <= plain * (1 + _NOTABLE_INFLATION):
-        return ()
-    return (
-        f"The denominator of gamma = {gamma} inflates this bound from {plain} to {bound.n} "
-        'samples. Use a rounder gamma, or method="exact".',
-    )

@@ -1,17 +1,19 @@
 """From samples of normal operation to a threshold with a promise."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qg_core import _display, _exact
+from qg_core import _advice, _display, _exact
 from qg_core._arguments import Probability, probability
 from qg_core._arrays import NanPolicy, sample_column
+from qg_core._dependence import Dependence, assess
 from qg_core._tails import band
+from qg_core.order_statistics import confidence
 from qg_core.plans import plan, wilks
 
 __all__ = ["Tuning", "tune"]
@@ -25,16 +27,18 @@ class Tuning:
     ----------
     threshold : float or int
         One of the samples. Raise an alarm when the detector output is strictly above it.
+        It prints rounded up, by too little to change any alarm in the record.
     rank : int
         Its place in ascending order, counting from 1.
     n : int
         The number of samples used.
     n_effective : float
-        The number of independent samples that they were taken to be worth.
+        The number of independent samples that they are worth: ``n`` with ``iid=True``, or if
+        no dependence is evident, and otherwise an estimate.
     far_interval : (float, float)
-        Holds the true false alarm rate with probability 1 − ρ.
-    gamma, rho : Fraction
-        The request, as it was understood.
+        Holds the true false alarm rate with probability 1 − ρ; approximately, unless ``iid``.
+    gamma : Fraction
+        As it was understood; likewise ``rho``, and ``epsilon`` if it was given.
     iid : bool
         Whether the caller vouched for independence.
     warnings : tuple of str
@@ -47,32 +51,44 @@ class Tuning:
     n_effective: float
     far_interval: tuple[float, float]
     gamma: Fraction
+    epsilon: Fraction | None
     rho: Fraction
     iid: bool
-    warnings: tuple[str, ...] = ()
-
-    def _threshold(self) -> str:
-        return str(self.threshold) if isinstance(self.threshold, int) else f"{self.threshold:.6g}"
+    warnings: tuple[str, ...]
+    _written: str = field(repr=False)
 
     def _certainty(self) -> str:
-        proviso = "" if self.iid else ", if the samples are independent (not checked)"
-        return _display.percent(1 - self.rho) + proviso
+        return ("" if self.iid else "about ") + _display.percent(1 - self.rho)
+
+    def _basis(self) -> str:
+        if not self.iid:
+            return (
+                "That is approximate: it allows for dependence, estimating that the record is "
+                f"worth {self.n_effective:.0f} independent samples."
+            )
+        if self.epsilon is None or self.far_interval[0] == 0:
+            return ""
+        rates = _display.rate_range(*band(1 - self.gamma, self.epsilon))
+        sure = _display.percent(confidence(self.n, self.rank, self.gamma, self.epsilon))
+        return f"It is {rates}, as asked, with probability {sure}."
 
     def __str__(self) -> str:
-        return _display.with_warnings(
-            f"Alarm above {self._threshold()} (number {self.rank} of {self.n} sorted samples).\n"
+        lines = (
+            f"Alarm above {self._written} (number {self.rank} of {self.n} sorted samples).\n"
             f"The false alarm rate is {_display.rate_range(*self.far_interval)} "
-            f"with probability {self._certainty()}.",
-            self.warnings,
+            f"with probability {self._certainty()}.\n{self._basis()}"
         )
+        return _display.with_warnings(lines.rstrip(), self.warnings)
 
     def _repr_html_(self) -> str:
         rows: dict[str, object] = {
-            "Alarm above": self._threshold(),
+            "Alarm above": self._written,
             "Rank": f"{self.rank} of {self.n}",
             "False alarm rate": _display.rate_range(*self.far_interval),
             "With probability": self._certainty(),
         }
+        if basis := self._basis():
+            rows["Note"] = basis
         return _display.table(rows, self.warnings)
 
 
@@ -90,9 +106,9 @@ def tune(
     Parameters
     ----------
     samples : array_like
-        One column of detector outputs from normal operation: a list, a pandas Series or an
-        array of any real dtype. It is left unchanged. Masked entries are left out. Infinities
-        count as ordinary values, unless the threshold would be one.
+        One column of detector outputs from normal operation, in time order: a list, a pandas
+        Series or an array of any real dtype. It is left unchanged. Masked entries are left out.
+        Infinities count as ordinary values, unless the threshold would be one.
     gamma : float, Fraction or str
         The wanted probability of no alarm. By default the rank is ⌈nγ⌉.
     epsilon : float, Fraction or str, optional
@@ -102,8 +118,8 @@ def tune(
     one_sided : bool
         Promise a rate of at most 1 − γ, and use Wilks' rank. Not together with ``epsilon``.
     iid : bool
-        Vouch that the samples are independent and identically distributed. Without it the
-        numbers are the same, and the result says that they rest on an unchecked assumption.
+        Vouch that the samples are independent and identically distributed. Otherwise their
+        dependence is estimated and ``far_interval`` is widened. The threshold is the same.
     nan_policy : {"raise", "omit"}
         Whether to refuse NaN or to leave it out.
 
@@ -119,13 +135,15 @@ def tune(
 
     Notes
     -----
-    ``far_interval`` is exact for independent samples from a continuous distribution. It leaves
+    With ``iid=True``, ``far_interval`` is exact for a continuous distribution. It leaves
     ρ/2 on each side, so it can stick out of the ±ε band, which may share ρ unevenly. With
     ``one_sided`` it starts at 0. Its upper end holds for every distribution; its lower end needs
     continuity, and is replaced by 0 when samples tie at the threshold.
 
-    Dependence between samples is neither detected nor allowed for, and it can make the interval
-    much too narrow. Consecutive outputs of :func:`cusum` are dependent.
+    Otherwise the interval is approximate; :doc:`coverage` shows how often it is right. There is
+    a warning if the record has too few effective samples for ``epsilon`` or ``one_sided``, too
+    few separate bursts of alarms, or a visible trend or shift. A memory as long as the record
+    can escape all three. Do not shuffle or sort the samples: that hides their dependence.
 
     Examples
     --------
@@ -141,66 +159,79 @@ def tune(
     for name, flag in (("one_sided", one_sided), ("iid", iid)):
         if not isinstance(flag, bool | np.bool_):
             raise ValueError(f"{name}={flag!r} must be True or False.")
+    if epsilon is not None:
+        epsilon = probability("epsilon", epsilon)
     values = sample_column(samples, nan_policy)
     n = values.size
-    rank = _choose_rank(n, gamma, epsilon, rho, one_sided)
-    threshold = np.partition(values, rank - 1)[rank - 1]
+    rank, needed = _choose_rank(n, gamma, epsilon, rho, one_sided)
+    arranged = np.partition(values, rank - 1)
+    threshold, higher = arranged[rank - 1], arranged[rank:]
+    ties = int(np.count_nonzero(values == threshold))
     if np.isinf(threshold):
         raise ValueError(
-            f"samples holds {np.count_nonzero(values == threshold)} values of {threshold} among "
-            f"{n}, so the threshold for gamma={float(gamma)} would be infinite. "
-            "Repair those values, or choose another gamma."
+            f"samples holds {ties} values of {threshold} among {n}, so the threshold for "
+            f"gamma={float(gamma)} would be infinite. Repair those values, or choose another gamma."
         )
 
-    # The false alarm rate is Beta(n + 1 - rank, rank).
     tail = float(rho if one_sided else rho / 2)
-    low = 0.0 if one_sided else float(special.betaincinv(n + 1 - rank, rank, tail))
-    high = float(special.betainccinv(n + 1 - rank, rank, tail))
-    warnings = []
-    if (ties := np.count_nonzero(values == threshold)) > 1:
-        low = 0.0
-        warnings.append(
-            f"{ties} samples tie at the threshold. The upper limit on the false alarm rate still "
-            "holds; a lower limit does not, so the interval starts at 0 and the detector may be "
-            "less sensitive than planned. Record with finer resolution, or raise gamma."
-        )
-    if epsilon is None and not one_sided and n * (1 - gamma) < 1:
-        warnings.append(
-            f"{n} samples are too few to see a false alarm rate of {_display.percent(1 - gamma)}, "
-            "so the threshold is just the largest. plan() and wilks() say how many to record."
-        )
+    found = Dependence(1.0, 1.0, None) if iid else assess(values, threshold, rank, tail)
+    low, high = _interval(n, rank, tail, found.cautious)
+    warnings = [*_advice.on_ties(ties), *_advice.on_request(gamma, epsilon, rho)]
+    if needed is None:
+        warnings += _advice.on_short_record(n, gamma)
+    if not iid:
+        warnings += _advice.on_dependence(found, n, gamma, needed if epsilon else None)
+        if one_sided and high > 1 - gamma and found.likely > 1:
+            warnings += _advice.on_broken_ceiling(high, gamma)
     return Tuning(
         threshold=threshold.item(),
         rank=rank,
         n=n,
-        n_effective=float(n),
-        far_interval=(low, high),
+        n_effective=n / found.likely,
+        far_interval=(0.0 if one_sided or ties > 1 else low, high),
         gamma=gamma,
+        epsilon=epsilon,
         rho=rho,
         iid=bool(iid),
         warnings=tuple(warnings),
+        _written=_display.threshold(threshold, higher[higher > threshold]),
+    )
+
+
+def _interval(n: int, rank: int, tail: float, rows_per_sample: float) -> tuple[float, float]:
+    """Bound the false alarm rate, which for independent samples is Beta(n + 1 - rank, rank).
+
+    Dependence divides both counts. The threshold itself stays a whole sample, on whichever side
+    makes the interval wider.
+    """
+    above, below = (n - rank) / rows_per_sample, (rank - 1) / rows_per_sample
+    part = 1 / rows_per_sample
+    return (
+        float(special.betaincinv(above + part, below + 1, tail)),
+        float(special.betainccinv(above + 1, below + part, tail)),
     )
 
 
 def _choose_rank(
-    n: int, gamma: Fraction, epsilon: Probability | None, rho: Fraction, one_sided: bool
-) -> int:
+    n: int, gamma: Fraction, epsilon: Fraction | None, rho: Fraction, one_sided: bool
+) -> tuple[int, int | None]:
+    """Return the rank, and the number of independent samples that the promise needs, if any."""
     if one_sided:
         if epsilon is not None:
             raise ValueError(
-                f"epsilon={epsilon!r} asks for a band and one_sided=True for a ceiling. Pass one."
+                f"epsilon={float(epsilon)} asks for a band and one_sided=True for a ceiling. "
+                "Pass one."
             )
-        if (rank := _exact.one_sided_rank(n, gamma, rho)) is not None:
-            return rank
         request, needed, remedy = "one_sided=True", wilks(gamma, rho).n, "lower gamma"
+        if (rank := _exact.one_sided_rank(n, gamma, rho)) is not None:
+            return rank, needed
     elif epsilon is not None:
-        epsilon = probability("epsilon", epsilon)
+        request, remedy = f"epsilon={float(epsilon)}", "raise epsilon"
         needed = plan(gamma, epsilon, rho).n
         if n >= needed:
-            return _exact.best_rank(n, *band(gamma, epsilon))
-        request, remedy = f"epsilon={float(epsilon)}", "raise epsilon"
+            return _exact.best_rank(n, *band(gamma, epsilon)), needed
     else:
-        return math.ceil(n * gamma)
+        return math.ceil(n * gamma), None
     raise ValueError(
         f"{request} at gamma={float(gamma)}, rho={float(rho)} needs {needed} samples, and there "
         f"are {n}. Record {needed - n} more, or {remedy}."

@@ -34,14 +34,15 @@ class Whitener:
     def apply(self, residuals: ArrayLike) -> Floats:
         """Whiten a record of shape (steps, dim) or one step of shape (dim,), keeping its shape.
 
-        When ``dim`` is 1, a number or a record of shape (steps,) will do as well.
+        When ``dim`` is 1, a number or a record of shape (steps,) will do as well. To score one
+        whitened step, use :meth:`ChiSquared.update`: the array detectors would read it as a record.
         """
         values = finite_floats("residuals", residuals)
         dim = self.mean.size
         if values.ndim > 2 or (values.shape[-1:] != (dim,) and (dim > 1 or values.ndim == 2)):
             raise ValueError(
-                f"residuals has shape {values.shape}, and this whitener was fitted to {dim} "
-                f"columns; pass (steps, {dim}) or ({dim},)."
+                f"residuals has shape {values.shape}, and this whitener was fitted to "
+                f"dim={dim}; pass (steps, {dim}) or ({dim},)."
             )
         return ((values.reshape(-1, dim) - self.mean) @ self.matrix.T).reshape(values.shape)
 

@@ -97,6 +97,8 @@ def test_seeds_repeat_and_global_state_is_untouched():
     [
         (lambda: random_splits(range(5), 5, 3), "none of the 5"),
         (lambda: random_splits(range(9), 5, 3, rng="seed"), "rng='seed'"),
+        (lambda: share_outside([4, 5], 0.95, 0.01), "shares of 1"),
+        (lambda: monte_carlo(lambda size: [1.0], 1, 1), "function of"),
         (lambda: monte_carlo("chi2", 5, 3), "function of"),
         (lambda: monte_carlo(lambda *_: [1.0], 5, 1), "returned 1 samples"),
         (lambda: monte_carlo(lambda *_: [np.nan], 1, 1), "source holds 1 NaN"),

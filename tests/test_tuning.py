@@ -137,7 +137,37 @@ def test_the_interval_covers(law, continuous, one_sided):
     assert (fewest if continuous else 0) <= np.sum((rates < low) | (rates > high)) <= most
 
 
-def test_independence_is_not_taken_for_granted_silently():
-    assert "not checked" in str(qg.tune(range(100)))
-    assert "not checked" in qg.tune(range(100))._repr_html_()
-    assert "not checked" not in str(qg.tune(range(100), iid=True))
+def test_only_a_vouched_for_interval_is_called_exact():
+    assert "approximate" in str(qg.tune(range(100)))
+    assert "approximate" in qg.tune(range(100))._repr_html_()
+    assert "approximate" not in str(qg.tune(range(100), iid=True))
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda z: 101325 + 0.3 * z,
+        lambda z: (np.round(2 * z) * 0.1) ** 2,
+        lambda z: -1e-9 * z**2,
+        np.float32,
+    ],
+)
+def test_the_printed_threshold_raises_the_same_alarms(shape):
+    samples = shape(np.random.default_rng(1).normal(size=5000))
+    tuned = qg.tune(samples, iid=True)
+    printed = np.float64(str(tuned).split()[2])
+    assert np.array_equal(samples > printed, samples > tuned.threshold)
+
+
+def test_a_band_that_invites_a_deaf_detector_is_flagged():
+    for epsilon in (0.01, 0.0099):
+        assert "Lower epsilon" in qg.tune(range(10**5), 0.99, epsilon, iid=True).warnings[0]
+        assert "Lower epsilon" in qg.plan(0.99, epsilon).warnings[0]
+    tuned = qg.tune(range(1806), 0.95, 0.01, iid=True)
+    assert tuned.warnings == ()
+    assert "between 4 % and 6 %, as asked" in str(tuned)
+
+
+def test_a_confidence_passed_as_the_risk_is_flagged():
+    for result in (qg.wilks(0.95, 0.95), qg.plan(rho=0.95), qg.tune(range(99), rho=0.95, iid=True)):
+        assert "pass rho=0.05" in str(result)

@@ -1,0 +1,100 @@
+"""The warnings that plans and tunings carry. Each says what is wrong and what to do."""
+
+import math
+from fractions import Fraction
+
+from qg_core._bounds import Bound
+from qg_core._dependence import Dependence
+from qg_core._display import percent
+from qg_core._exact import crossing
+from qg_core._tails import band
+
+_NOTABLE_INFLATION = Fraction(2, 100)
+_FEWEST_BURSTS = 8  # a count is not nearly Gaussian, as the widening assumes, below 5 to 10
+
+
+def on_request(gamma: Fraction, epsilon: Fraction | None, rho: Fraction) -> list[str]:
+    """Flag a request that is valid but probably not meant. Give epsilon if it chose the rank."""
+    warnings = []
+    if rho > Fraction(1, 2):
+        warnings.append(
+            f"rho={float(rho):g} is the risk of failure. "
+            f"For {percent(rho)} confidence, pass rho={float(1 - rho):g}."
+        )
+    if epsilon is not None:
+        low, high = band(gamma, epsilon)
+        if low == 0 or high == 1 or abs(crossing(low, high) - gamma) > epsilon / 3:
+            warnings.append(
+                f"The band is so wide that its safest rank does not aim at {percent(1 - gamma)}. "
+                f"Lower epsilon well below {float(min(gamma, 1 - gamma)):g} if that matters."
+            )
+    return warnings
+
+
+def on_rounding(bound: Bound, gamma: Fraction) -> list[str]:
+    """Flag a paper bound that gamma's denominator has inflated."""
+    plain = max(1, math.ceil(bound.unrounded))
+    if bound.n <= plain * (1 + _NOTABLE_INFLATION):
+        return []
+    return [
+        f"The denominator of gamma = {gamma} inflates this bound from {plain} to {bound.n} "
+        'samples. Use a rounder gamma, or method="exact".'
+    ]
+
+
+def on_ties(ties: int) -> list[str]:
+    """Say which half of the promise survives ties at the threshold."""
+    if ties < 2:
+        return []
+    return [
+        f"{ties} samples tie at the threshold. The upper limit on the false alarm rate still "
+        "holds; a lower limit does not, so the interval starts at 0 and the detector may be "
+        "less sensitive than planned. Record with finer resolution, or raise gamma."
+    ]
+
+
+def on_short_record(n: int, gamma: Fraction) -> list[str]:
+    """Flag a record in which not even one false alarm is to be expected."""
+    if n * (1 - gamma) >= 1:
+        return []
+    return [
+        f"There are too few samples to see a false alarm rate of {percent(1 - gamma)}, so the "
+        "threshold is just the largest. plan() and wilks() say how many to record."
+    ]
+
+
+def on_dependence(found: Dependence, n: int, gamma: Fraction, needed: int | None) -> list[str]:
+    """Flag a record in time order that changes, or is too short for its memory."""
+    warnings = []
+    if found.change is not None:
+        warnings.append(
+            f"The record is not stationary: it changes most at about position "
+            f"{round(found.change * n)} of {n}. Cut off any warm-up, or look for a trend or a "
+            "shift. Until then the interval says nothing about later data."
+        )
+    worth = n / found.likely
+    bursts = worth * float(min(gamma, 1 - gamma))
+    if bursts < _FEWEST_BURSTS:
+        warnings.append(
+            f"The record has too few separate bursts of threshold crossings: about {bursts:.1f} "
+            f"independent ones, and the interval cannot be trusted below {_FEWEST_BURSTS}. Record "
+            f"at least {math.ceil(2 * _FEWEST_BURSTS / bursts)} times as long, or pass iid=True "
+            "if the samples are independent by design."
+        )
+    if needed is not None and worth < needed:
+        rows = math.ceil(needed * found.likely)
+        warnings.append(
+            f"These {n} dependent samples are worth about {worth:.0f} independent ones, and "
+            f"epsilon needs {needed}. Record about {rows / n:.1f} times as long: {rows} samples "
+            f"in all, {rows - n} more."
+        )
+    return warnings
+
+
+def on_broken_ceiling(high: float, gamma: Fraction) -> list[str]:
+    """Flag a one-sided promise that dependence has undone."""
+    return [
+        f"Wilks' rank is for independent samples. With this record's dependence the rate may be "
+        f"up to {percent(high)}, not {percent(1 - gamma)}. Raise gamma until far_interval ends "
+        "low enough."
+    ]

@@ -1,0 +1,95 @@
+"""Thresholds that follow a changing distribution. Both also learn to ignore a lasting fault."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
+
+from qg_core._arguments import Probability, count, probability
+from qg_core._arrays import number, sample_column
+
+__all__ = ["QuantileTracker", "sliding_threshold"]
+
+
+def sliding_threshold(samples: ArrayLike, window: int, gamma: Probability = 0.95) -> NDArray[Any]:
+    """Return a threshold for each sample, taken from the ``window`` samples before it.
+
+    Parameters
+    ----------
+    samples : array_like
+        One column of detector outputs in time order, none of them NaN or masked.
+    window : int
+        How many to look back over. The threshold has rank ⌈(window + 1) γ⌉ among them.
+    gamma : float, Fraction or str
+        The wanted probability of no alarm.
+
+    Returns
+    -------
+    ndarray, shape (len(samples) − window,)
+        The thresholds for ``samples[window:]``. For i.i.d. samples each is exceeded with
+        probability at most 1 − γ, on average over the window.
+
+    Examples
+    --------
+    >>> from qg_core.drift import sliding_threshold
+    >>> sliding_threshold([5, 1, 3, 9, 7, 2], window=3, gamma=0.5)
+    array([3, 3, 7])
+    """
+    if np.ma.is_masked(samples):
+        raise ValueError("samples has masked entries; remove them, so that thresholds line up.")
+    values, level = sample_column(samples), probability("gamma", gamma)
+    window = count("window", window, most=values.size - 1)
+    rank = math.ceil((window + 1) * level)
+    if rank > window:
+        needed = math.ceil(level / (1 - level))
+        raise ValueError(f"window={window} is too short: gamma={gamma!r} needs {needed}.")
+    # Filtering places in the sorted list, not the values, keeps every dtype exact.
+    distinct, places = np.unique(values, return_inverse=True)
+    centred = ndimage.rank_filter(places, rank - 1, size=window)
+    return np.asarray(distinct[centred[window // 2 :][: values.size - window]])
+
+
+class QuantileTracker:
+    """A threshold that rises by ηγ after an alarm, and falls by η(1 − γ) after a quiet sample.
+
+    Parameters
+    ----------
+    threshold : float
+        Where to start, such as a threshold from :func:`qg_core.tune`.
+    step : float
+        The step size η, in the units of the detector output. Above 0.
+    gamma : float, Fraction or str
+        The wanted probability of no alarm.
+
+    Attributes
+    ----------
+    threshold : float
+        The threshold that the next output will meet.
+
+    Notes
+    -----
+    If the start and all outputs lie in an interval of length R, the share of alarms in the first
+    T steps is within (R + η)/(ηT) of 1 − γ. That holds for every sequence, faulty ones included.
+
+    Examples
+    --------
+    >>> from qg_core.drift import QuantileTracker
+    >>> tracker = QuantileTracker(threshold=2, step=1, gamma=0.75)
+    >>> [tracker.update(y) for y in (1, 3, 2)], tracker.threshold
+    ([False, True, False], 2.25)
+    """
+
+    def __init__(self, threshold: float, step: float, gamma: Probability = 0.95) -> None:
+        self.threshold = number("threshold", threshold)
+        self._step = number("step", step)
+        if self._step <= 0:
+            raise ValueError(f"step={step!r} must be above 0. Try a hundredth of the threshold.")
+        self._rate = float(1 - probability("gamma", gamma))
+
+    def update(self, output: float) -> bool:
+        """Say whether one detector output is an alarm, then move the threshold."""
+        alarm = number("output", output) > self.threshold
+        self.threshold += self._step * (alarm - self._rate)
+        return alarm

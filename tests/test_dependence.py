@@ -1,0 +1,117 @@
+"""tune() on samples in time order. `python run.py coverage` is the full study."""
+
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import qg_core as qg
+from processes import DESIGN, FRESH, ar1
+
+RECORDS = 300
+
+
+def allowed(share):
+    """The count that a true share this large passes once in a million studies."""
+    return stats.binom.isf(1e-6, RECORDS, share)
+
+
+def tunings(process, n, **options):
+    rng = np.random.default_rng(0)
+    return [qg.tune(process.draw(rng, n), **options) for _ in range(RECORDS)]
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "gamma", "ample"),
+    [
+        ("AR(1), φ = 0.9", 5000, 0.95, True),
+        ("AR(1), φ = 0.9", 5000, 0.05, True),
+        ("AR(1), φ = 0.99", 2000, 0.99, False),
+        ("CUSUM, d = 2, δ = 3", 6000, 0.95, True),
+        ("CUSUM, d = 2, δ = 2.2", 2000, 0.95, False),
+        ("Noise + 10 % AR(1), φ = 0.99", 8000, 0.95, True),
+        ("Echoes every 30 steps", 5000, 0.95, True),
+    ],
+)
+def test_intervals_seldom_miss_silently_and_ample_records_are_seldom_warned(name, n, gamma, ample):
+    process = (DESIGN | FRESH)[name]
+    results = tunings(process, n, gamma=gamma)
+    silent = [t for t in results if not t.warnings]
+    misses = sum(
+        not t.far_interval[0] <= process.rate(t.threshold) <= t.far_interval[1] for t in silent
+    )
+    assert misses <= allowed(0.07)
+    assert not ample or RECORDS - len(silent) <= allowed(0.1)
+
+
+def test_independent_samples_pay_little():
+    results = tunings(DESIGN["i.i.d."], 1806, epsilon=0.01)
+    exact = qg.tune(range(1806), epsilon=0.01, iid=True).far_interval
+    widths = np.ptp([t.far_interval for t in results], axis=1) / np.ptp(exact)
+    assert widths.mean() <= 1.15 + 5 * stats.sem(widths)
+    assert sum(bool(t.warnings) for t in results) <= allowed(0.05)
+
+
+@pytest.mark.parametrize(("n", "stay"), [(10**5, 0.0), (10**5, 0.8), (10**6, 0.95)])
+def test_the_effective_size_of_a_sticky_sensor(n, stay):
+    # It repeats its last value with probability `stay`, so tau = (1 + stay) / (1 - stay).
+    rng = np.random.default_rng(0)
+    record = rng.random(n + 1)[np.cumsum(rng.random(n) >= stay)]
+    # The estimate has some 600 degrees of freedom, so a standard error of 6 %.
+    assert qg.tune(record).n_effective == pytest.approx(n * (1 - stay) / (1 + stay), rel=0.3)
+
+
+def test_a_record_long_in_rows_is_told_how_much_longer():
+    tuned = qg.tune(ar1(np.random.default_rng(0), 8000, 0.9), epsilon=0.01)
+    (warning,) = tuned.warnings
+    rows, more = map(int, re.search(r"(\d+) samples in all, (\d+) more", warning).groups())
+    assert rows == pytest.approx(1806 * 8000 / tuned.n_effective, abs=1)
+    assert more == rows - 8000
+
+
+def test_a_ceiling_that_dependence_breaks_is_flagged():
+    tuned = qg.tune(ar1(np.random.default_rng(0), 8000, 0.9), one_sided=True)
+    assert tuned.far_interval[1] > 0.05
+    assert "Raise gamma" in tuned.warnings[0]
+
+
+@pytest.mark.parametrize("phi", [0, 0.7])
+@pytest.mark.parametrize("n", [5000, 200_000])
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda y, t: y + 6 * np.exp(-t / 0.03),
+        lambda y, t: y - 6 * np.exp(-t / 0.03),
+        lambda y, t: y + 1.5 * t,
+        lambda y, t: y + (t > 0.6),
+        lambda y, t: y * (1 + (t > 0.5)),
+        lambda y, t: t,
+    ],
+)
+def test_a_visible_change_is_flagged(spoil, n, phi):
+    record = spoil(ar1(np.random.default_rng(0), n, phi), np.linspace(0, 1, n))
+    assert "not stationary" in str(qg.tune(record))
+    assert qg.tune(record, iid=True).warnings == ()
+
+
+def test_a_shift_is_located():
+    record = np.random.default_rng(0).normal(size=10_000) + 3 * (np.arange(10_000) >= 7000)
+    place = int(re.search(r"position (\d+)", str(qg.tune(record)))[1])
+    assert place == pytest.approx(7000, abs=40)  # two of the 512 blocks
+
+
+@given(
+    st.lists(st.integers(-3, 300), min_size=1, max_size=200),
+    st.sampled_from([0.01, 0.5, 0.95, 0.999]),
+    st.sampled_from([1e-12, 0.05, 0.9]),
+)
+def test_any_record_keeps_its_threshold_and_only_widens(record, gamma, rho):
+    exact, widened = (qg.tune(record, gamma, rho=rho, iid=iid) for iid in (True, False))
+    assert widened.threshold == exact.threshold
+    assert 1 <= widened.n_effective <= len(record)
+    assert 0 <= widened.far_interval[0] <= exact.far_interval[0] + 1e-12
+    assert exact.far_interval[1] - 1e-12 <= widened.far_interval[1] <= 1
+    assert qg.tune(np.exp(record), gamma, rho=rho).far_interval == widened.far_interval
