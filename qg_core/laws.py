@@ -31,8 +31,10 @@ class CusumLaw:
     Notes
     -----
     Exact for ``dim=2``. Otherwise it is solved on a grid, with errors of about 0.1 % of
-    the rate; they reach a few per cent for a drain close to ``dim``. A closer one is refused.
-    Rates below 10⁻⁹ are extrapolated. This is a model: real residuals are seldom quite independent or Gaussian.
+    the rate. They reach a few per cent for a drain close to ``dim``; a closer one is refused.
+    Rates below 10⁻⁹ are extrapolated.
+
+    This is a model: real residuals are seldom quite independent or Gaussian.
 
     Examples
     --------
