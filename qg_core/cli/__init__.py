@@ -1,0 +1,30 @@
+"""The ``qg`` command. Each subcommand is a module with ``add_arguments`` and ``main``."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from qg_core.cli import lab
+
+_COMMANDS = {"lab": lab}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one subcommand and return its exit status. A user's mistake is one message and 2."""
+    parser = _Parser(prog="qg", description="Alarm thresholds with a guaranteed false alarm rate.")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, module in _COMMANDS.items():
+        purpose = module.__doc__
+        module.add_arguments(commands.add_parser(name, help=purpose, description=purpose))
+    options = parser.parse_args(arguments)
+    try:
+        return int(_COMMANDS[options.command].main(options))
+    except ValueError as error:
+        print(f"qg {options.command}: {error}", file=sys.stderr)
+        return 2

@@ -1,0 +1,120 @@
+"""Keep the rows of a run, and see that it ends with the heaters off."""
+
+import contextlib
+import signal
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from qg_core.lab._signals import Guard
+from qg_core.lab.board import Board, Link
+from qg_core.lab.errors import Interrupted, LabError
+from qg_core.lab.log import COLUMNS, LogWriter, rounded
+from qg_core.lab.record import COMPLETED, RUNNING, Run
+from qg_core.lab.simulator import SimulatedBoard, Simulation
+
+
+class Recorder:
+    """Keeps the rows, in memory and on disk, and sees that every run ends safely."""
+
+    def __init__(
+        self,
+        settings: dict[str, str],
+        duration: int,
+        path: Path | None,
+        watch: Callable[[Run], object] | None,
+    ) -> None:
+        self.settings, self.path, self.watch = settings, path, watch
+        self.rows, self.taken = np.empty((duration, len(COLUMNS))), 0
+        self.writer: LogWriter | None = None
+
+    def so_far(self, ended: str) -> Run:
+        rows = self.rows[: self.taken]
+        rows.flags.writeable = False
+        return Run(_rows=rows, _span=(0, len(self.rows)), settings=self.settings, ended=ended)
+
+    def record(
+        self,
+        board: Board | SimulatedBoard,
+        source: Callable[[Link | Simulation], Iterator[list[float]]],
+    ) -> Run:
+        guard = Guard()
+        failure: BaseException | None = None
+        unsafe = ""
+        with guard.installed():
+            link = board._connect()
+            try:
+                try:
+                    guard.arm()
+                    self.take(link, source(link))
+                finally:
+                    guard.armed = False
+            except BaseException as error:
+                failure = error
+            try:
+                link.close()
+            except LabError as error:
+                unsafe = str(error)
+            if failure is None and guard.received:
+                failure = KeyboardInterrupt()
+            ended = _ending(failure, guard.received)
+            if self.writer is not None:
+                with contextlib.suppress(OSError):  # the rows are safe; this is only the last line
+                    self.writer.close(f"{ended} {unsafe}".strip())
+        result = self.so_far(f"{ended} {unsafe}".strip())
+        if failure is None and not unsafe:
+            guard.pass_on()
+            return result
+
+        kept = (
+            f"{self.taken} rows are kept in {self.path if self.writer else 'this error as .run'}."
+        )
+        stop: LabError | Interrupted
+        if unsafe:
+            stop = LabError(f"{unsafe}\nHow the run ended: {ended}\n{kept}")
+        else:
+            guard.pass_on()
+            if failure is not None and not isinstance(failure, KeyboardInterrupt | LabError):
+                failure.add_note(f"The heaters are off.{f' {kept}' if self.writer else ''}")
+                raise failure
+            kind = LabError if isinstance(failure, LabError) else Interrupted
+            stop = kind(f"{ended}\nThe heaters are off. {kept}")
+            if self.watch is not None:
+                with contextlib.suppress(Exception):
+                    self.watch(result)
+        stop.run = result
+        raise stop from None
+
+    def take(self, link: Link | Simulation, rows: Iterator[list[float]]) -> None:
+        self.settings["firmware"] = link.firmware
+        if self.path is not None:
+            self.writer = LogWriter(self.path, self.settings, sync=isinstance(link, Link))
+            with self.writing():
+                self.writer.begin()
+        for row in map(rounded, rows):
+            self.rows[self.taken] = row
+            self.taken += 1
+            if self.writer is not None:
+                with self.writing():
+                    self.writer.add(row)
+            if self.watch is not None:
+                self.watch(self.so_far(RUNNING))
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise LabError(
+                f"The log cannot be written: {error.strerror}. The disk is probably full or "
+                "unplugged. The log may lack the last row."
+            ) from error
+
+
+def _ending(failure: BaseException | None, signals: list[int]) -> str:
+    if failure is None:
+        return COMPLETED
+    if isinstance(failure, KeyboardInterrupt):
+        return f"Interrupted by {signal.Signals(signals[0]).name}." if signals else "Interrupted."
+    return str(failure) if isinstance(failure, LabError) else f"{type(failure).__name__}: {failure}"

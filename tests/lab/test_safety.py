@@ -1,0 +1,127 @@
+"""Every way out of a run, with the stand-in firmware as the witness of the heaters."""
+
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from qg_core import lab
+
+HEAT = lab.Steps({0: (100, 60)})
+# `qg lab` in a process of its own, with real time-outs and a real clock.
+CHILD = """
+import signal, sys
+from serial.tools import list_ports
+from qg_core.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+list_ports.comports = lambda: [(sys.argv[1], "stand-in", "USB VID:PID=2341:8036")]
+sys.exit(main(["lab", "--port", sys.argv[1], "--duration", "120", "--out", sys.argv[2]]))
+"""
+
+
+def at_row(row, action):
+    return lambda run: action() if (run.times.size, run.ended) == (row, "running") else None
+
+
+@pytest.mark.parametrize("error", [ZeroDivisionError, SystemExit, MemoryError])
+def test_a_failing_plot(firmware, tmp_path, error):
+    def fail():
+        assert firmware.powers == [100, 60]
+        raise error
+
+    with pytest.raises(error) as stop:
+        lab.run(lab.Board(), HEAT, 9, log=tmp_path / "a.csv", watch=at_row(3, fail))
+    assert firmware.powers == [0, 0] and "heaters are off" in stop.value.__notes__[0]
+    saved = lab.read_log(tmp_path / "a.csv")
+    assert saved.times.size == 3 and error.__name__ in saved.ended
+
+
+def test_interrupts_in_mid_reply_and_again_while_switching_off(firmware):
+    def interrupt(right):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        return firmware.late(0)(right)
+
+    firmware.mishaps = {("T2", 4): interrupt, ("Q1", 5): interrupt}
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(lab.Interrupted, match="heaters are off") as stop:
+            lab.run(lab.Board(), HEAT, 9)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert firmware.powers == [0, 0] and firmware.commands[-1] == "X"
+    assert stop.value.run.times.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("name", "status"), [("SIGINT", 130), ("SIGTERM", -15), ("SIGHUP", -1), ("SIGKILL", -9)]
+)
+def test_signals_to_the_command(firmware, tmp_path, name, status):
+    log = tmp_path / "a.csv"
+    command = [sys.executable, "-c", CHILD, firmware.port, str(log)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
+        firmware.mishaps["T1", 3] = lambda _: child.send_signal(getattr(signal, name)) or b""
+        _, message = child.communicate()
+    assert child.returncode == status and "Traceback" not in message
+    saved = lab.read_log(log)
+    assert saved.times.size == 2 and saved.powers.min() > 0
+    if name == "SIGKILL":  # nothing can switch off, but the rows are there
+        assert min(firmware.powers) > 0 and "killed" in saved.ended
+    else:
+        assert firmware.powers == [0, 0] and name in saved.ended
+
+
+def test_a_full_disk(firmware, tmp_path):
+    resource = pytest.importorskip("resource")
+    log, limits = tmp_path / "a.csv", resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def fill():  # leave room for part of a row
+        resource.setrlimit(resource.RLIMIT_FSIZE, (log.stat().st_size + 7, limits[1]))
+
+    try:
+        with pytest.raises(lab.LabError, match="disk is probably full") as stop:
+            lab.run(lab.Board(), HEAT, 9, log=log, watch=at_row(3, fill))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert firmware.powers == [0, 0] and stop.value.run.times.size == 4
+    saved = lab.read_log(log)
+    assert saved.times.size == 3 and "cut short" in str(saved)
+
+
+def test_the_cutoff_sees_through_a_falsified_reading(firmware):
+    with pytest.raises(lab.LabError, match=r"sensor 1 truly reads 60\.\d") as stop:
+        lab.run(lab.Board(), lab.LQG(integral=True), 2000, faults=[lab.StuckSensor(start=0)])
+    assert firmware.powers == [0, 0]
+    assert stop.value.run.readings[:, 0].max() == 21
+    assert 59 < stop.value.run.true_readings.max() < 60
+
+
+def test_a_falsified_reading_does_not_trip_the_cutoff(firmware):
+    run = lab.run(lab.Board(), HEAT, 3, faults=[lab.SensorBias(start=1, size=70)])
+    assert run.ended == "completed" and run.readings.max() > 90
+
+
+def test_a_hot_board_is_never_heated(firmware):
+    firmware.temperatures[1] = 70.0
+    with pytest.raises(lab.LabError, match="Cut-off: sensor 2") as stop:
+        lab.run(lab.Board(), HEAT, 3)
+    assert stop.value.run.times.size == 0 and firmware.powers == [0, 0]
+
+
+@pytest.mark.parametrize("reading", [-50.0, 279.7, 5.0, 45.0])
+def test_an_implausible_reading(firmware, reading):
+    broken = at_row(2, lambda: firmware.temperatures.__setitem__(0, reading))
+    with pytest.raises(lab.LabError, match=r"Implausible reading: sensor 1.*loose"):
+        lab.run(lab.Board(), HEAT, 9, watch=broken)
+    assert firmware.powers == [0, 0]
+
+
+def test_a_run_in_another_thread(firmware):
+    runs = []
+    worker = threading.Thread(target=lambda: runs.append(lab.run(lab.Board(), HEAT, 2)))
+    worker.start()
+    worker.join()
+    assert runs[0].powers.max() == 100 and firmware.powers == [0, 0]
