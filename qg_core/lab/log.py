@@ -153,15 +153,15 @@ def _parse_rows(path: object, table: list[tuple[int, str]]) -> list[list[float]]
         except csv.Error:
             return []
 
-    names = cells(header)
-    if wrong := [name for name in COLUMNS if names.count(name) != 1]:
+    names = [name.lower() for name in cells(header)]
+    if wrong := [name for name in COLUMNS if names.count(name.lower()) != 1]:
         raise ValueError(f"{path}, line {place}: expected one column named {wrong[0]}.")
     rows: list[list[float]] = []
     for place, line in body:
         where = f"{path}, line {place}"
         if len(values := cells(line)) != len(names):
             raise ValueError(f"{where} has {len(values)} cells, not {len(names)}. Delete it.")
-        row = [_parse_cell(where, name, values[names.index(name)]) for name in COLUMNS]
+        row = [_parse_cell(where, name, values[names.index(name.lower())]) for name in COLUMNS]
         if row[0] % 1 or row[0] <= (rows[-1][0] if rows else -1):
             raise ValueError(
                 f"{where}: time {row[0]:g} is not a whole second later than the row before. "

@@ -89,12 +89,13 @@ def test_a_real_log_is_reused_without_the_board(firmware, ports, tmp_path):
         TEXT.replace("\n", "\r\r\n"),
         TEXT.replace(",", "\t"),
         TEXT.rstrip(),
+        TEXT.replace("time_s", "TIME_S"),
         "".join(
             f"{line};;;;;;;;\n" if "#" in line else line.replace(",", ";").replace(".", ",") + "\n"
             for line in TEXT.splitlines()
         ),
     ],
-    ids=["mark", "utf16", "windows", "historian", "tabs", "no-newline", "decimal-comma"],
+    ids=["mark", "utf16", "windows", "historian", "tabs", "no-newline", "case", "decimal-comma"],
 )
 def test_a_log_that_was_saved_again(tmp_path, data):
     run, original = opened(tmp_path, data), lab.read_log(VERSION_1)
