@@ -19,9 +19,18 @@ parts:
     numbered: 2
     chapters:
       - file: notebooks/08_simulating_detectors
+      - file: notebooks/09_rig
       - file: notebooks/10_recording
+  - caption: Beyond the paper
+    numbered: 2
+    chapters:
+      - file: notebooks/11_dependence
+      - file: notebooks/12_cusum_law
+      - file: notebooks/13_drift
+      - file: notebooks/14_detection
   - caption: Reference
     chapters:
       - file: book/paper
+      - file: book/coverage
       - file: book/reference
       - file: book/bibliography
