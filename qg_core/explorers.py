@@ -2,14 +2,18 @@
 
 import base64
 import io
+import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import ipywidgets
 import matplotlib.pyplot as plt
 from IPython.display import display
 from matplotlib.figure import Figure
+
+from qg_core._frames import static_explorer
 
 __all__ = ["explore"]
 
@@ -23,7 +27,8 @@ def explore(
 ) -> None:
     """Show a figure with one slider for each of its parameters.
 
-    Where widgets cannot run, as on the website, the starting figure is shown alone.
+    In a notebook the sliders are widgets. When the website is built, every combination of their
+    stops is drawn beforehand, so keep the combinations to a few dozen.
 
     Parameters
     ----------
@@ -65,6 +70,11 @@ def explore(
         finally:
             plt.close(figure)
         return png.getvalue()
+
+    if folder := os.environ.get("QG_FRAMES_DIR"):
+        markup = static_explorer(list(sliders.values()), frame, Path(folder))
+        display({"text/html": markup}, raw=True)
+        return
 
     def current() -> bytes:
         return frame(*(slider.value for slider in sliders.values()))

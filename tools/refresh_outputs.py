@@ -6,7 +6,9 @@ Usage: python run.py refresh [NOTEBOOK ...]
 import os
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
@@ -16,6 +18,20 @@ METADATA = {
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
 TEXT = ("text/plain", "text/markdown")
+
+
+def with_captions(cells: list[Any]) -> Iterator[Any]:
+    """Repeat each figure's caption in a cell of its own, since JupyterLab shows no metadata."""
+    for cell in cells:
+        if "caption" not in cell.metadata.get("tags", []):
+            yield cell
+            caption = cell.metadata.get("mystnb", {}).get("figure", {}).get("caption")
+            if caption and "solution" not in cell.metadata.get("tags", []):
+                yield nbformat.v4.new_markdown_cell(
+                    f"> {caption}",
+                    id=f"{cell.id}-caption",
+                    metadata={"tags": ["caption", "remove-cell"], "editable": False},
+                )
 
 
 def refresh(path: Path) -> None:
@@ -30,6 +46,7 @@ def refresh(path: Path) -> None:
             if "data" in output:
                 output.data = {kind: output.data[kind] for kind in TEXT if kind in output.data}
                 output.metadata = {}
+    notebook.cells = list(with_captions(notebook.cells))
     nbformat.write(notebook, path)
 
 

@@ -1,0 +1,59 @@
+import json
+import re
+
+from playwright.sync_api import expect
+
+LOADED = "image => image.complete && image.naturalWidth > 0"
+BYTES = "performance.getEntries().reduce((sum, entry) => sum + (entry.encodedBodySize ?? 0), 0)"
+
+
+def test_every_page(page, site, name):
+    page.goto(f"{site}{name}.html")
+    if page.locator("article .math").count():
+        page.wait_for_function("window.MathJax?.startup?.promise")
+        page.evaluate("MathJax.startup.promise")
+    page.evaluate("document.fonts.ready")
+    assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert page.locator('mjx-mtext[style*="red"]').count() == 0  # an unknown command
+    assert page.evaluate(BYTES) < 3.2e6
+    assert page.evaluate("performance.getEntriesByType('resource').filter(e => /webp$/.test(e.name)).length") <= page.locator(".explorer").count()
+    assert page.locator('img:not([alt]), article img[alt=""]').count() == 0
+
+    explorers = page.locator(".explorer").all()
+    assert explorers or not re.fullmatch(r"notebooks/\d.*", name), "a chapter needs an explorer"
+    for explorer in explorers:
+        drag_each_slider(page, explorer)
+        for frame in set(json.loads(explorer.get_attribute("data-frames"))):
+            assert page.request.head(f"{site}_frames/{frame}").ok
+
+    solutions = page.locator(".solution").all()
+    assert solutions or not name.startswith("notebooks/"), "a notebook needs worked solutions"
+    for solution in solutions[:1]:
+        closed = solution.bounding_box()["height"]
+        solution.get_by_role("button").click()
+        expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+        page.wait_for_function("([box, h]) => box.offsetHeight > h + 10", arg=[solution.element_handle(), closed])
+
+    page.evaluate("document.querySelectorAll('article details').forEach(box => box.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def drag_each_slider(page, explorer):
+    picture = explorer.locator("img")
+    for label in explorer.locator("label").all():
+        slider = explorer.get_by_role("slider", name=label.locator("span").first.inner_text(), exact=True)
+        slider.press("Home")
+        before = picture.get_attribute("src"), label.inner_text()
+        slider.press("End")
+        # A frame is named after its contents, so a new name is a new picture.
+        assert picture.get_attribute("src").split("/")[-1] != before[0].split("/")[-1]
+        assert label.inner_text() != before[1]
+        picture.scroll_into_view_if_needed()
+        page.wait_for_function(LOADED, arg=picture.element_handle())
+
+
+def test_the_front_door_and_the_search(page, site):
+    page.goto(site)
+    expect(page.locator("article h1")).to_contain_text("How Many Samples?")
+    page.goto(f"{site}search.html?q=conformal")
+    expect(page.locator("#search-results")).to_contain_text("The exact answer")

@@ -1,0 +1,60 @@
+"""The book's Sphinx extension: kernel-free explorers, the student edition and launch buttons."""
+
+import html
+import os
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from qg_core._frames import ALT_MARK, FOLDER_MARK
+from qg_site import editions, launch
+
+FRAMES = "_frames"
+
+
+def configure(app: Sphinx, config: Config) -> None:
+    """Tell the notebooks' kernels where frames go, and the theme where the repository is."""
+    os.environ["QG_FRAMES_DIR"] = str(Path(app.outdir) / FRAMES)
+    options = config.html_theme_options
+    options["logo"] = {"text": config.html_title or config.project, "alt_text": "Home"}
+    options.update(launch.theme_options(launch.address(options.get("repository_url"))))
+
+
+def finish_explorers(app: Sphinx, doctree: nodes.document) -> None:
+    """Give each explorer its cell's alt text, and the way from its page to the frames."""
+    folder = "../" * app.env.docname.count("/") + FRAMES
+    for raw in doctree.findall(nodes.raw):
+        if FOLDER_MARK in (markup := raw.astext()):
+            cell = raw.parent
+            while "cell_metadata" not in cell:
+                cell = cell.parent
+            alt = cell["cell_metadata"].get("mystnb", {}).get("image", {}).get("alt", "")
+            markup = markup.replace(FOLDER_MARK, folder).replace(ALT_MARK, html.escape(alt))
+            raw[:] = [nodes.Text(markup)]
+
+
+def launch_notebooks_only(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """Take the launch buttons off pages that run code but are not notebook files."""
+    if not page.startswith("notebooks/"):
+        buttons = context.get("header_buttons", [])
+        buttons[:] = [button for button in buttons if button.get("label") != "launch-buttons"]
+
+
+def write_editions(app: Sphinx, error: Exception | None) -> None:
+    """Add the student download and, if the repository is known, the notebooks for the cloud."""
+    if error is None:
+        source, site = Path(app.srcdir), Path(app.outdir)
+        editions.write_student_zip(source, site / "student-edition.zip")
+        if url := app.config.html_theme_options["repository_url"]:
+            launch.write_notebooks(source, site, url)
+
+
+def setup(app: Sphinx) -> None:
+    """Register with Sphinx."""
+    app.connect("config-inited", configure, priority=400)
+    app.connect("doctree-read", finish_explorers)
+    app.connect("html-page-context", launch_notebooks_only, priority=502)
+    app.connect("build-finished", write_editions)
