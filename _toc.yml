@@ -19,9 +19,16 @@ parts:
     numbered: 2
     chapters:
       - file: notebooks/08_simulating_detectors
+      - file: notebooks/09_rig
       - file: notebooks/10_recording
+  - caption: Laboratory
+    chapters:
+      - file: notebooks/labs/lab0_connect
+      - file: notebooks/labs/lab1_model_and_control
+      - file: notebooks/labs/lab2_tune_and_test
   - caption: Reference
     chapters:
       - file: book/paper
       - file: book/reference
+      - file: book/reference_lab
       - file: book/bibliography

@@ -19,8 +19,8 @@ def choose_port(wanted: str | None) -> str:
     if wanted is None:
         found = [name for name, kind in usb.items() if kind.startswith(_ARDUINOS)]
     else:
-        real = os.path.normcase(os.path.realpath(wanted))
-        found = [name for name in usb if os.path.normcase(os.path.realpath(name)) == real]
+        target = os.path.realpath(wanted) if wanted.startswith("/") else wanted.upper()
+        found = [name for name in usb if name in (wanted, target)]
     if len(found) > 1:
         raise LabError(f"Several boards are attached: {', '.join(found)}. Name the port to use.")
     if not found:

@@ -59,32 +59,35 @@ class Recorder:
             if failure is None and guard.received:
                 failure = KeyboardInterrupt()
             ended = _ending(failure, guard.received)
+            if unsafe:
+                ended = f"{unsafe} How the run ended: {ended}"
             if self.writer is not None:
                 with contextlib.suppress(OSError):  # the rows are safe; this is only the last line
-                    self.writer.close(f"{ended} {unsafe}".strip())
-        result = self.so_far(f"{ended} {unsafe}".strip())
+                    self.writer.close(ended)
+        if not unsafe:  # otherwise the warning matters more than dying promptly
+            guard.pass_on()
         if failure is None and not unsafe:
-            guard.pass_on()
-            return result
+            return self.so_far(ended)
+        raise self.explain(failure, ended, bool(unsafe))
 
-        kept = (
-            f"{self.taken} rows are kept in {self.path if self.writer else 'this error as .run'}."
+    def explain(self, failure: BaseException | None, ended: str, unsafe: bool) -> BaseException:
+        """Return the exception that says what happened to the heaters and to the rows."""
+        place = self.path if self.writer else "this error as .run"
+        kept = f"{self.taken} rows are kept in {place}."
+        if failure is not None and not (
+            unsafe or isinstance(failure, KeyboardInterrupt | LabError)
+        ):
+            failure.add_note(f"The heaters are off.{f' {kept}' if self.writer else ''}")
+            return failure
+        kind = LabError if unsafe or isinstance(failure, LabError) else Interrupted
+        stop: LabError | Interrupted = kind(
+            f"{ended}\n{'' if unsafe else 'The heaters are off. '}{kept}"
         )
-        stop: LabError | Interrupted
-        if unsafe:
-            stop = LabError(f"{unsafe}\nHow the run ended: {ended}\n{kept}")
-        else:
-            guard.pass_on()
-            if failure is not None and not isinstance(failure, KeyboardInterrupt | LabError):
-                failure.add_note(f"The heaters are off.{f' {kept}' if self.writer else ''}")
-                raise failure
-            kind = LabError if isinstance(failure, LabError) else Interrupted
-            stop = kind(f"{ended}\nThe heaters are off. {kept}")
-            if self.watch is not None:
-                with contextlib.suppress(Exception):
-                    self.watch(result)
-        stop.run = result
-        raise stop from None
+        stop.run = self.so_far(ended)
+        if self.watch is not None:
+            with contextlib.suppress(Exception):
+                self.watch(stop.run)
+        return stop
 
     def take(self, link: Link | Simulation, rows: Iterator[list[float]]) -> None:
         self.settings["firmware"] = link.firmware

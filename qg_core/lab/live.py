@@ -82,8 +82,10 @@ def _figure(run: Run, detectors: tuple[Detector, ...]) -> Figure:
         minutes = np.insert(run.times / 60, breaks, np.nan)
         ax.plot(minutes, np.insert(values, breaks, np.nan), **{"linewidth": 1, **look})
 
-    for side in (1, 0):
-        draw(heat, run.readings[:, side], color=f"C{side}", label=f"side {side + 1}")
+    for side in (0, 1):
+        draw(
+            heat, run.readings[:, side], color=f"C{side}", label=f"side {side + 1}", zorder=3 - side
+        )
         draw(power, run.powers[:, side], color=f"C{side}", drawstyle="steps-post")
     falsified = run.readings != run.true_readings
     for place, side in enumerate(np.flatnonzero(falsified.any(axis=0)).tolist()):

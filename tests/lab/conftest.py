@@ -1,6 +1,7 @@
 """A stand-in for the TCLab firmware on a pseudo-terminal, for the real driver to talk to."""
 
 import os
+import random
 import select
 import threading
 from types import SimpleNamespace
@@ -48,6 +49,7 @@ class Firmware:
         self.powers, self.limits = [0.0, 0.0], [200.0, 100.0]
         self.temperatures, self.updated = [21.0, 25.0], 0.0
         self.supply, self.crosstalk = [1.0, 1.0], 0.0
+        self.noise, self.random = 0.0, random.Random(0)
         self.commands, self.mishaps, self.overdue = [], {}, b""
         self.mute = self.modem = self.stopping = False
         self.thread = threading.Thread(target=self.serve, daemon=True)
@@ -62,7 +64,7 @@ class Firmware:
         if name == "VER":
             return self.version
         if name in ("T1", "T2"):
-            shift = self.crosstalk * sum(self.powers) / 200
+            shift = self.crosstalk * sum(self.powers) / 200 + self.random.gauss(0, self.noise)
             return f"{self.temperatures[int(name[1]) - 1] + shift:.2f}"
         if name in ("Q1", "Q2", "P1", "P2"):
             number = int(float(value)) if self.whole_powers else float(value)

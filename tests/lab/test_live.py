@@ -30,8 +30,8 @@ def test_it_follows_a_run_in_one_output(shown):
     ]
     assert titles[0] == "Simulated board: 50% done, 0:01 left" and "finished" in titles[-1]
     heat, power, score = shown.figures[-1].axes
-    np.testing.assert_array_equal(heat.lines[1].get_ydata(), run.readings[:, 0])
-    np.testing.assert_array_equal(power.lines[0].get_ydata(), run.powers[:, 1])
+    np.testing.assert_array_equal(heat.lines[0].get_ydata(), run.readings[:, 0])
+    np.testing.assert_array_equal(power.lines[1].get_ydata(), run.powers[:, 1])
     np.testing.assert_array_equal(score.lines[0].get_ydata(), DETECTOR.outputs(run))
     assert score.lines[1].get_ydata()[0] == 7.5
 
