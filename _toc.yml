@@ -28,9 +28,15 @@ parts:
       - file: notebooks/12_cusum_law
       - file: notebooks/13_drift
       - file: notebooks/14_detection
+  - caption: Laboratory
+    chapters:
+      - file: notebooks/labs/lab0_connect
+      - file: notebooks/labs/lab1_model_and_control
+      - file: notebooks/labs/lab2_tune_and_test
   - caption: Reference
     chapters:
       - file: book/paper
       - file: book/coverage
       - file: book/reference
+      - file: book/reference_lab
       - file: book/bibliography
