@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/setup
       - file: book/notation
+      - file: book/calculator
   - caption: The question and the guarantees
     numbered: 2
     chapters:
@@ -39,4 +40,9 @@ parts:
       - file: book/coverage
       - file: book/reference
       - file: book/reference_lab
+      - file: book/speed
       - file: book/bibliography
+  - caption: For teachers and authors
+    chapters:
+      - file: book/instructor
+      - file: book/contributing

@@ -17,6 +17,8 @@ COMMANDS = {
     "test": ("run the unit tests, the doctests and every notebook", [["-m", "pytest"]]),
     "notebooks": ("open JupyterLab", [["-m", "jupyterlab"]]),
     "refresh": ("store new text outputs in the notebooks", [["tools/refresh_outputs.py"]]),
+    "bench": ("measure speed", [["tests/benchmarks/speed.py"]]),
+    "browser": ("download Chromium for the tests", [["-m", "playwright", "install", "chromium"]]),
     "coverage": ("remake the coverage table", [["tests/benchmarks/interval_coverage.py"]]),
     "lint": (
         "check style and types",

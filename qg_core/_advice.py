@@ -65,36 +65,46 @@ def on_short_record(n: int, gamma: Fraction) -> list[str]:
 
 def on_dependence(found: Dependence, n: int, gamma: Fraction, needed: int | None) -> list[str]:
     """Flag a record in time order that changes, or is too short for its memory."""
-    warnings = []
-    if found.change is not None:
-        warnings.append(
+    if found.change is not None:  # then recording for longer is no remedy
+        return [
             f"The record is not stationary: it changes most at about position "
-            f"{round(found.change * n)} of {n}. Cut off any warm-up, or look for a trend or a "
-            "shift. Until then the interval says nothing about later data."
-        )
+            f"{round(found.change * n)} of the {n} samples used. Cut off any warm-up, or look for "
+            "a trend or a shift. Until then the interval says nothing about later data."
+        ]
+    warnings = []
     worth = n / found.likely
     bursts = worth * float(min(gamma, 1 - gamma))
     if bursts < _FEWEST_BURSTS:
         warnings.append(
             f"The record has too few separate bursts of threshold crossings: about {bursts:.1f} "
-            f"independent ones, and the interval cannot be trusted below {_FEWEST_BURSTS}. Record "
-            f"at least {math.ceil(2 * _FEWEST_BURSTS / bursts)} times as long, or pass iid=True "
-            "if the samples are independent by design."
+            f"independent ones, and the interval cannot be trusted below {_FEWEST_BURSTS}. To have "
+            f"twice that, record {math.ceil(2 * _FEWEST_BURSTS / bursts)} times as long; or pass "
+            "iid=True if the samples are independent by design."
         )
-    if needed is not None and worth < needed:
-        rows = math.ceil(needed * found.likely)
+    if needed is None:
+        return warnings
+    # The cautious figure is usually up to 1.5 times too cautious; beyond that it decides too.
+    doubtful = found.evident and 1.5 * n / found.cautious < needed
+    if worth < needed or doubtful:
+        how, memory = (
+            ("are worth about", found.likely)
+            if worth < needed
+            else ("may be worth only", found.cautious)
+        )
+        rows = math.ceil(needed * memory)
         warnings.append(
-            f"These {n} dependent samples are worth about {worth:.0f} independent ones, and "
+            f"These {n} dependent samples {how} {n / memory:.0f} independent ones, and "
             f"epsilon needs {needed}. Record about {rows / n:.1f} times as long: {rows} samples "
             f"in all, {rows - n} more."
         )
     return warnings
 
 
-def on_broken_ceiling(high: float, gamma: Fraction) -> list[str]:
-    """Flag a one-sided promise that dependence has undone."""
+def on_broken_ceiling(high: float, gamma: Fraction, safe_rank: int, n: int) -> list[str]:
+    """Flag a one-sided promise that dependence has undone. No rank mends it if safe_rank > n."""
+    remedy = f"For that ceiling use number {safe_rank} of the sorted samples instead."
     return [
         f"Wilks' rank is for independent samples. With this record's dependence the rate may be "
-        f"up to {percent(high)}, not {percent(1 - gamma)}. Raise gamma until far_interval ends "
-        "low enough."
+        f"up to {percent(high)}, not {percent(1 - gamma)}. "
+        + (remedy if safe_rank <= n else "No sample is high enough; record for longer.")
     ]

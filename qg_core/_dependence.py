@@ -25,7 +25,8 @@ class Dependence(NamedTuple):
 
     likely: float
     cautious: float
-    change: float | None  # where the record visibly changes, as a share of its length
+    evident: bool = False  # otherwise the caution is only for the estimate's noise
+    change: float | None = None  # where the record visibly changes, as a share of its length
 
 
 class _Inflation(NamedTuple):
@@ -61,7 +62,7 @@ def assess(values: NDArray[Any], threshold: Any, rank: int, tail: float) -> Depe
     estimates = _inflations(alarms if alarms.any() else values >= threshold, batches)
     likely = _best(estimates)
     cautious = max(likely, *(estimate.padded(tail) for estimate in estimates))
-    if wanders or likely > 1 or any(_best(each) > 1 for each in bulk):
+    if evident := wanders or likely > 1 or any(_best(each) > 1 for each in bulk):
         # A record that met no long burst has too low a threshold and too short a memory at once.
         # So look also at a level nearer the middle, about where the interval will end.
         upper = 2 * rank >= n
@@ -72,8 +73,10 @@ def assess(values: NDArray[Any], threshold: Any, rank: int, tail: float) -> Depe
         cautious = max(cautious, *(estimate.padded(tail) for estimate in nearby))
         if rare < _FEWEST_TO_JUDGE / 2:
             likely = max(likely, _best(nearby))
-    changes = (place for score in scores if (place := _change(score)) is not None)
-    return Dependence(min(likely, n), min(cautious, n), next(changes, None))
+    change = None
+    if n >= _FEWEST_TO_JUDGE:
+        change = _warm_up(sample) or _change(scores[0]) or _change(scores[1])
+    return Dependence(min(likely, n), min(cautious, n), evident, change)
 
 
 def _best(estimates: list[_Inflation]) -> float:
@@ -140,10 +143,21 @@ def _percentile_scores(sample: NDArray[Any]) -> tuple[Floats, Floats]:
     return centred, np.abs(centred)
 
 
+def _warm_up(sample: NDArray[Any]) -> float | None:
+    """Return where a record that starts far outside its later range first comes into it.
+
+    Percentiles cannot see how far that is, and a sluggish signal's start looks like any swing.
+    """
+    later = sample[sample.size // 2 :]
+    low, high = float(later.min()), float(later.max())
+    start = sample[:5].astype(float)
+    if high > low and (start.min() > 2 * high - low or start.max() < 2 * low - high):
+        return float(np.argmax((sample >= later.min()) & (sample <= later.max()))) / sample.size
+    return None
+
+
 def _change(score: Floats) -> float | None:
     """Return the place of the best-fitting step, if it or a straight line is clearly there."""
-    if score.size < _FEWEST_TO_JUDGE:
-        return None
     sums, sizes = _block_sums(score, 512)
     before = np.cumsum(sizes)[:-1] / score.size
     cut = int(np.argmax(np.cumsum(sums)[:-1] ** 2 / (before * (1 - before))))

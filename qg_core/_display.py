@@ -34,7 +34,7 @@ def threshold(value: Any, higher: NDArray[Any]) -> str:
 
 def rate_range(low: float | Fraction, high: float | Fraction) -> str:
     """Describe a range of false alarm rates."""
-    if low <= 0:
+    if low <= 1e-9 * high:
         return f"at most {percent(high)}"
     return f"between {percent(low, high - low)} and {percent(high, high - low)}"
 

@@ -17,7 +17,7 @@ MOST_FRAMES = 200
 
 
 def static_explorer(sliders: Sequence[Any], frame: Callable[..., bytes], folder: Path) -> str:
-    """Save a picture for each setting of the sliders, and return HTML that switches between them."""
+    """Save a picture for each setting of the sliders, and return HTML to switch them."""
     settings = list(itertools.product(*(slider.options for slider in sliders)))
     if len(settings) > MOST_FRAMES:
         raise ValueError(f"values has {len(settings)} combinations; the site takes {MOST_FRAMES}.")

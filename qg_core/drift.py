@@ -1,4 +1,4 @@
-"""Thresholds that follow a changing distribution. Both also learn to ignore a lasting fault."""
+"""Thresholds that follow a changing distribution. Both also learn to ignore a steady fault."""
 
 import math
 from typing import Any
@@ -40,7 +40,9 @@ def sliding_threshold(samples: ArrayLike, window: int, gamma: Probability = 0.95
     if np.ma.is_masked(samples):
         raise ValueError("samples has masked entries; remove them, so that thresholds line up.")
     values, level = sample_column(samples), probability("gamma", gamma)
-    window = count("window", window, most=values.size - 1)
+    window = count("window", window)
+    if window >= values.size:
+        raise ValueError(f"window={window} leaves none of the {values.size} samples to watch.")
     rank = math.ceil((window + 1) * level)
     if rank > window:
         needed = math.ceil(level / (1 - level))
@@ -71,7 +73,7 @@ class QuantileTracker:
     Notes
     -----
     If the start and all outputs lie in an interval of length R, the share of alarms in the first
-    T steps is within (R + η)/(ηT) of 1 − γ. That holds for every sequence, faulty ones included.
+    K steps is within (R + η)/(ηK) of 1 − γ. That holds for every such sequence, faulty ones included.
 
     Examples
     --------

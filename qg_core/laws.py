@@ -45,12 +45,10 @@ class CusumLaw:
     """
 
     def __init__(self, dim: int, delta: float) -> None:
-        dim, delta = count("dim", dim), number("delta", delta)
-        if not dim * (1 + 1e-6) < delta <= 100 * dim:
-            raise ValueError(
-                f"delta={delta:g} must exceed dim={dim}, or CUSUM has no steady state, "
-                "and be at most 100 times it."
-            )
+        dim = count("dim", dim)
+        delta = number("delta", delta, most=100 * dim)
+        if delta <= dim * (1 + 1e-6):
+            raise ValueError(f"delta={delta:g} must exceed dim={dim}, or there is no steady state.")
         # The tail decays like exp(-decay * J), where E[exp(decay * (|r|^2 - delta))] = 1.
         # With s = 1 - 2 * decay that is s = exp(-load * (1 - s)); solve it for log s.
         load = delta / dim
@@ -111,7 +109,7 @@ def run_length(step: Any, threshold: float) -> float:
     step : frozen continuous scipy.stats distribution
         The law of the independent amounts added to the sum. For ``dim`` standard Gaussian
         residuals it is ``stats.chi2(dim, loc=-delta)``; if a fault shifts them by a vector of
-        length ``s``, it is ``stats.ncx2(dim, s**2, loc=-delta)``.
+        length ``h``, it is ``stats.ncx2(dim, h**2, loc=-delta)``.
     threshold : float
         The alarm is the first output above this.
 
@@ -128,8 +126,9 @@ def run_length(step: Any, threshold: float) -> float:
     >>> round(run_length(stats.norm(loc=-0.5), threshold=4), 1)
     335.4
     """
-    if not all(hasattr(step, name) for name in ("cdf", "pdf", "ppf", "dist")):
-        raise ValueError(f"step={step!r:.60} must be a law such as scipy.stats.chi2(2, loc=-3).")
+    is_law = all(hasattr(step, name) for name in ("cdf", "pdf", "ppf", "dist"))
+    if not (is_law and np.isfinite(step.ppf(0.5))):
+        raise ValueError("step must be a law, continuous and valid, such as stats.chi2(2, loc=-3).")
     threshold = number("threshold", threshold, least=0)
     spread = step.ppf(0.75) - step.ppf(0.25)
     if not threshold <= 200 * spread:

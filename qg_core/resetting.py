@@ -37,7 +37,9 @@ def window_maxima(detector: _Detector, residuals: ArrayLike, window: int) -> Flo
     array([2., 1.])
     """
     rows = residual_rows(residuals)
-    window = count("window", window, most=len(rows))
+    window = count("window", window)
+    if window > len(rows):
+        raise ValueError(f"window={window} is longer than the record, which has {len(rows)} steps.")
     starts = range(0, len(rows) - window + 1, window)
     return np.array([_outputs(detector, rows[start : start + window]).max() for start in starts])
 

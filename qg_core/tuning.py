@@ -1,6 +1,7 @@
 """From samples of normal operation to a threshold with a promise."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -56,6 +57,7 @@ class Tuning:
     iid: bool
     warnings: tuple[str, ...]
     _written: str = field(repr=False)
+    _least_worth: float = field(repr=False)
 
     def _certainty(self) -> str:
         return ("" if self.iid else "about ") + _display.percent(1 - self.rho)
@@ -63,8 +65,8 @@ class Tuning:
     def _basis(self) -> str:
         if not self.iid:
             return (
-                "That is approximate: it allows for dependence, estimating that the record is "
-                f"worth {self.n_effective:.0f} independent samples."
+                f"That is approximate: the record seems to be worth {self.n_effective:.0f} "
+                f"independent samples, and the range allows for as few as {self._least_worth:.0f}."
             )
         if self.epsilon is None or self.far_interval[0] == 0:
             return ""
@@ -142,8 +144,8 @@ def tune(
 
     Otherwise the interval is approximate; :doc:`coverage` shows how often it is right. There is
     a warning if the record has too few effective samples for ``epsilon`` or ``one_sided``, too
-    few separate bursts of alarms, or a visible trend or shift. A memory as long as the record
-    can escape all three. Do not shuffle or sort the samples: that hides their dependence.
+    few separate bursts of alarms, or a visible trend or shift. A memory that is a tenth of the
+    record or more can escape all three. Never shuffle or sort the samples: that hides it.
 
     Examples
     --------
@@ -174,15 +176,20 @@ def tune(
         )
 
     tail = float(rho if one_sided else rho / 2)
-    found = Dependence(1.0, 1.0, None) if iid else assess(values, threshold, rank, tail)
+    found = Dependence(1.0, 1.0) if iid else assess(values, threshold, rank, tail)
     low, high = _interval(n, rank, tail, found.cautious)
     warnings = [*_advice.on_ties(ties), *_advice.on_request(gamma, epsilon, rho)]
     if needed is None:
         warnings += _advice.on_short_record(n, gamma)
     if not iid:
         warnings += _advice.on_dependence(found, n, gamma, needed if epsilon else None)
-        if one_sided and high > 1 - gamma and found.likely > 1:
-            warnings += _advice.on_broken_ceiling(high, gamma)
+        if one_sided and high > 1 - gamma and found.evident:
+            safe = rank + bisect_left(
+                range(rank, n + 1),
+                True,
+                key=lambda m: _interval(n, m, tail, found.cautious)[1] <= 1 - gamma,
+            )
+            warnings += _advice.on_broken_ceiling(high, gamma, safe, n)
     return Tuning(
         threshold=threshold.item(),
         rank=rank,
@@ -194,6 +201,7 @@ def tune(
         rho=rho,
         iid=bool(iid),
         warnings=tuple(warnings),
+        _least_worth=n / found.cautious,
         _written=_display.threshold(threshold, higher[higher > threshold]),
     )
 
@@ -234,5 +242,5 @@ def _choose_rank(
         return math.ceil(n * gamma), None
     raise ValueError(
         f"{request} at gamma={float(gamma)}, rho={float(rho)} needs {needed} samples, and there "
-        f"are {n}. Record {needed - n} more, or {remedy}."
+        f"are {n}. Record {needed - n} more (many more, if they are dependent), or {remedy}."
     )

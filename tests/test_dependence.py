@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import qg_core as qg
+from qg_core import datasets
 from processes import DESIGN, FRESH, ar1
 
 RECORDS = 300
@@ -75,7 +76,22 @@ def test_a_record_long_in_rows_is_told_how_much_longer():
 def test_a_ceiling_that_dependence_breaks_is_flagged():
     tuned = qg.tune(ar1(np.random.default_rng(0), 8000, 0.9), one_sided=True)
     assert tuned.far_interval[1] > 0.05
-    assert "Raise gamma" in tuned.warnings[0]
+    rank = int(re.search(r"use number (\d+)", tuned.warnings[0])[1])
+    # The advice is the first rank that would do, given the worth that the interval allows for.
+    worth = int(re.search(r"as few as (\d+)", str(tuned))[1])
+    assert rank / 8000 == pytest.approx(
+        qg.tune(range(worth), one_sided=True, iid=True).rank / worth, abs=2 / worth
+    )
+
+
+def test_the_real_warm_up_is_flagged_and_so_is_a_wandering_record(published):
+    published("DataOfTCLabForDetectorTuning.mat")
+    recording = datasets.paper_recording()
+    for sensor in recording.temperatures.T:
+        for n in (1500, 3000, 10_000, 15_381):
+            assert "not stationary" in str(qg.tune(sensor[:n]))
+    energy = qg.chi_squared((recording.temperatures - recording.predictions)[1781:])
+    assert "may be worth only" in str(qg.tune(energy, epsilon=0.01))
 
 
 @pytest.mark.parametrize("phi", [0, 0.7])

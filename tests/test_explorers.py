@@ -1,8 +1,12 @@
 import base64
+import itertools
+import json
 
 import ipywidgets
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
+from bs4 import BeautifulSoup
 from matplotlib.figure import Figure
 
 from qg_core import explorers
@@ -47,3 +51,20 @@ def test_a_slider_redraws_once_per_setting_and_leaves_no_figure_open(shown):
 def test_refusals(values, start, message):
     with pytest.raises(ValueError, match=message):
         explorers.explore(lambda a: Figure(), values, start=start)
+
+
+def test_the_site_gets_a_frame_for_every_setting_and_labels_stay_text(shown, tmp_path, monkeypatch):
+    def draw(red, green):
+        return Figure((1, 1), facecolor=(red, green, 0))
+
+    monkeypatch.setenv("QG_FRAMES_DIR", str(tmp_path))
+    values = {"red": [0, 1], "green": [0, 0.5, 1]}
+    explorers.explore(draw, values, start={"red": 1}, labels={"red": "<b>&"})
+    page = BeautifulSoup(shown[0][0]["text/html"], "html.parser")
+    frames = json.loads(page.div["data-frames"])
+    colours = [plt.imread(tmp_path / frame)[0, 0, :2] / 255 for frame in frames]
+    np.testing.assert_allclose(colours, list(itertools.product(*values.values())), atol=0.02)
+    assert page.img["src"].endswith(frames[3])
+    assert page.label.span.text == "<b>&"
+    with pytest.raises(ValueError, match="400 combinations"):
+        explorers.explore(draw, {"red": [0] * 20, "green": [0] * 20})

@@ -9,7 +9,8 @@ import qg_core as qg
 
 TYPE_AND_READ = """requests => requests.map(request => {
     const form = document.getElementById("calculator");
-    ["kind", "level", "epsilon", "rho"].forEach((name, i) => form.elements[name].value = request[i]);
+    const fields = ["kind", "level", "epsilon", "rho"];
+    fields.forEach((name, i) => form.elements[name].value = request[i]);
     form.dispatchEvent(new Event("input"));
     const rows = [...document.querySelectorAll("tr[data-method]")];
     return Object.fromEntries(rows.map(row =>

@@ -16,7 +16,12 @@ def test_every_page(page, site, name):
     assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.locator('mjx-mtext[style*="red"]').count() == 0  # an unknown command
     assert page.evaluate(BYTES) < 3.2e6
-    assert page.evaluate("performance.getEntriesByType('resource').filter(e => /webp$/.test(e.name)).length") <= page.locator(".explorer").count()
+    assert (
+        page.evaluate(
+            "performance.getEntriesByType('resource').filter(e => /webp$/.test(e.name)).length"
+        )
+        <= page.locator(".explorer").count()
+    )
     assert page.locator('img:not([alt]), article img[alt=""]').count() == 0
 
     explorers = page.locator(".explorer").all()
@@ -32,7 +37,9 @@ def test_every_page(page, site, name):
         closed = solution.bounding_box()["height"]
         solution.get_by_role("button").click()
         expect(solution).not_to_have_class(re.compile("toggle-hidden"))
-        page.wait_for_function("([box, h]) => box.offsetHeight > h + 10", arg=[solution.element_handle(), closed])
+        page.wait_for_function(
+            "([box, h]) => box.offsetHeight > h + 10", arg=[solution.element_handle(), closed]
+        )
 
     page.evaluate("document.querySelectorAll('article details').forEach(box => box.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -41,7 +48,9 @@ def test_every_page(page, site, name):
 def drag_each_slider(page, explorer):
     picture = explorer.locator("img")
     for label in explorer.locator("label").all():
-        slider = explorer.get_by_role("slider", name=label.locator("span").first.inner_text(), exact=True)
+        slider = explorer.get_by_role(
+            "slider", name=label.locator("span").first.inner_text(), exact=True
+        )
         slider.press("Home")
         before = picture.get_attribute("src"), label.inner_text()
         slider.press("End")

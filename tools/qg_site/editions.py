@@ -14,6 +14,7 @@ from qg_core.exercises import _questions
 TOP = "how-many-samples"
 COPIED = ["run.py", "pyproject.toml", "requirements.txt", "LICENSE*", "qg_core/**/*.*", "book/*.md"]
 LEFT_OUT = {"instructor.md"}  # it holds the marking guides
+CHECK = 'from qg_core.exercises import check\n\n# {ask}\ncheck("{label}", ...)'
 README = """# How Many Samples? Student edition
 
 With Python 3.11 to 3.13, open a terminal in this folder and run:
@@ -47,7 +48,7 @@ def student_cells(cells: list[Any]) -> Iterator[Any]:
             yield new_markdown_cell("*Your answer:*", id=f"{cell.id}-answer")
             yield new_code_cell("", id=f"{cell.id}-work")
             if question := _questions().get(label):
-                code = f'from qg_core.exercises import check\n\n# {question["ask"]}\ncheck("{label}", ...)'
+                code = CHECK.format(label=label, **question)
                 yield new_code_cell(code, id=f"{cell.id}-check")
 
 

@@ -1,0 +1,23 @@
+name: Publish
+on:
+  push:
+    branches: [main]
+  workflow_dispatch:
+permissions:
+  contents: write
+concurrency: pages
+jobs:
+  publish:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+          cache: pip
+      - run: python run.py book -W -n --keep-going
+      - name: Refuse to publish a simulated stand-in
+        run: .venv/bin/python tools/check_site.py --data present
+      # A branch, not an artifact: Colab and Binder open the notebooks that are published in it.
+      - run: pipx run --spec ghp-import==2.1.0 ghp-import --no-jekyll --no-history --push _build/html
