@@ -73,7 +73,7 @@ class QuantileTracker:
     Notes
     -----
     If the start and all outputs lie in an interval of length R, the share of alarms in the first
-    K steps is within (R + η)/(ηK) of 1 − γ. That holds for every such sequence, faulty ones included.
+    K steps is within (R + η)/(ηK) of 1 − γ. That holds for every such sequence, faulty or not.
 
     Examples
     --------
