@@ -24,7 +24,6 @@ def work_through(path):
 def test_a_class_on_a_board_and_again_from_its_logs(firmware, ports, tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     monkeypatch.setattr(live, "LivePlot", lambda *detectors: None)
-    monkeypatch.setattr("os.fsync", lambda file: None)  # 10,000 waits for the disk
     firmware.noise = 0.1
     with plt.rc_context():
         zero, one, two = map(work_through, HANDOUTS)
