@@ -49,6 +49,7 @@ sphinx:
       - sphinxcontrib.bibtex
       - sphinx-mathjax-offline
     html_static_path: [book/_static]
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_js_files: [[explorer.js, {defer: defer}]]
     bibtex_reference_style: author_year

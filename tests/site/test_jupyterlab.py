@@ -69,7 +69,7 @@ def test_the_prose_is_clean_and_a_slider_redraws(lab):
     expect(picture).not_to_have_attribute("src", source, timeout=60_000)
     assert picture.screenshot() != before
 
-    prose = " ".join(lab.locator(".jp-MarkdownCell .jp-MarkdownOutput").all_inner_texts())
+    prose = " ".join(lab.locator(".jp-MarkdownCell").all_inner_texts())
     assert "Percentiles are uniform" in prose
     for raw in (":::", ":label:", "{prf", "{cite", "$", "Unknown Directive"):
         assert raw not in prose

@@ -15,7 +15,7 @@ def test_every_page(page, site, name):
     page.evaluate("document.fonts.ready")
     assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.locator('mjx-mtext[style*="red"]').count() == 0  # an unknown command
-    assert page.evaluate(BYTES) < 3.2e6
+    assert page.evaluate(BYTES) < 3e6
     assert (
         page.evaluate(
             "performance.getEntriesByType('resource').filter(e => /webp$/.test(e.name)).length"

@@ -52,9 +52,16 @@ def write_editions(app: Sphinx, error: Exception | None) -> None:
             launch.write_notebooks(source, site, url)
 
 
+def lighten(app: Sphinx, error: Exception | None) -> None:
+    """Empty the theme's 1.5 MB icon script. Its style sheet draws the same icons from a font."""
+    if error is None:
+        (Path(app.outdir) / "_static/scripts/fontawesome.js").write_bytes(b"")
+
+
 def setup(app: Sphinx) -> None:
     """Register with Sphinx."""
     app.connect("config-inited", configure, priority=400)
     app.connect("doctree-read", finish_explorers)
     app.connect("html-page-context", launch_notebooks_only, priority=502)
     app.connect("build-finished", write_editions)
+    app.connect("build-finished", lighten)
