@@ -8,6 +8,7 @@ from qg_core.order_statistics import (
     order_statistic_law,
 )
 from qg_core.plans import Plan, plan, wilks
+from qg_core.reading import read_column
 from qg_core.tuning import Tuning, tune
 from qg_core.whitening import Whitener, fit_whitener
 
@@ -26,6 +27,7 @@ __all__ = [
     "mewma",
     "order_statistic_law",
     "plan",
+    "read_column",
     "tune",
     "wilks",
 ]

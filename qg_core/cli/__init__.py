@@ -1,13 +1,15 @@
 """The ``qg`` command. Each subcommand is a module with ``add_arguments`` and ``main``."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from qg_core.cli import lab
+from qg_core._extras import MissingExtraError
+from qg_core.cli import lab, plan, tune
 
-_COMMANDS = {"lab": lab}
+_COMMANDS = {"plan": plan, "tune": tune, "lab": lab}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -17,14 +19,24 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one subcommand and return its exit status. A user's mistake is one message and 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack a column name's characters
+            stream.reconfigure(errors="backslashreplace")
     parser = _Parser(prog="qg", description="Alarm thresholds with a guaranteed false alarm rate.")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
         purpose = module.__doc__
-        module.add_arguments(commands.add_parser(name, help=purpose, description=purpose))
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # or a new option could break a script that shortens an old one
+        )
+        module.add_arguments(command)
     options = parser.parse_args(arguments)
     try:
         return int(_COMMANDS[options.command].main(options))
-    except ValueError as error:
+    except (ValueError, MissingExtraError) as error:
         print(f"qg {options.command}: {error}", file=sys.stderr)
         return 2

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
+from qg_core._extras import needs
+
 if TYPE_CHECKING:
     from qg_core.lab import Run
 
@@ -54,12 +56,8 @@ class _Progress:
 
 def main(options: argparse.Namespace) -> int:
     """Return 0 when the run completes, 1 when it has to stop, and 130 when it is interrupted."""
-    try:
+    with needs("lab"):
         from qg_core import lab
-    except ModuleNotFoundError as error:
-        raise ValueError(
-            f'{error.name} is missing. In a copy of the repository, run: pip install ".[lab]"'
-        ) from error
     if options.seed is not None and not (options.simulate and options.seed >= 0):
         raise ValueError("--seed takes a whole number from 0 up, and only with --simulate.")
     board = lab.SimulatedBoard(options.seed) if options.simulate else lab.Board(options.port)

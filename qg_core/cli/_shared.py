@@ -1,0 +1,84 @@
+"""What ``qg plan`` and ``qg tune`` have in common: the promise's options, and the output."""
+
+import argparse
+import json
+import re
+import textwrap
+from dataclasses import fields
+from fractions import Fraction
+from typing import Any
+
+from qg_core._arguments import probability
+
+# The library's messages speak of its arguments. Here they are options.
+_AS_OPTIONS = {
+    r"\b(iid|one_sided)=True": lambda match: "--" + match[1].replace("_", "-"),
+    r'\b(gamma|epsilon|rho|method|delta)="?([\w.-]*\w)"?': r"--\1 \2",
+    r"\b([Rr]aise|[Ll]ower|or|another|rounder|and) (gamma|epsilon|rho)\b": r"\1 --\2",
+    r"plan\(\) and wilks\(\) say": "qg plan says",
+    r"far_interval": "the range",
+    r"Cut off any warm-up": "Cut off any warm-up with --skip",
+}
+
+
+def in_command_terms(message: str) -> str:
+    """Reword a message of the library's own. It must not quote the user's text."""
+    for pattern, replacement in _AS_OPTIONS.items():
+        message = re.sub(pattern, replacement, message)  # type: ignore[call-overload]
+    return message
+
+
+def share(text: str) -> Fraction:
+    """Read 0.05, 1/20 or 5% exactly."""
+    number = text.strip().removesuffix("%").strip()
+    try:
+        return probability("share", f"{number}e-2" if "%" in text else number)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not strictly between 0 and 1; write it like 0.05, 5% or 1/20"
+        ) from None
+
+
+def add_promise(parser: argparse.ArgumentParser, epsilon: str) -> None:
+    """Declare the options that state the promise, and ``--json``."""
+    group = parser.add_argument_group("the promise (write a share as 0.05, 5% or 1/20)")
+    rate, shape = group.add_mutually_exclusive_group(), group.add_mutually_exclusive_group()
+    rate.add_argument(
+        "--far",
+        dest="gamma",
+        type=lambda text: 1 - share(text),
+        metavar="SHARE",
+        help="the wanted false alarm rate (default: 5%%)",
+    )
+    rate.add_argument("--gamma", type=share, metavar="SHARE", help="1 minus that rate")
+    shape.add_argument("--epsilon", type=share, metavar="SHARE", help=epsilon)
+    shape.add_argument("--one-sided", action="store_true", help="promise at most that rate")
+    group.add_argument(
+        "--rho", type=share, metavar="SHARE", help="the risk of a broken promise (default: 5%%)"
+    )
+    parser.add_argument("--json", action="store_true", help="answer in JSON")
+    parser.set_defaults(gamma=Fraction(19, 20), rho=Fraction(1, 20))
+
+
+def public_fields(result: Any) -> dict[str, Any]:
+    """Return the fields of a plan or a tuning."""
+    found = {x.name: getattr(result, x.name) for x in fields(result) if not x.name.startswith("_")}
+    return found | {"warnings": [in_command_terms(warning) for warning in result.warnings]}
+
+
+def print_json(answer: dict[str, Any]) -> None:
+    """Print strict JSON in ASCII, with fractions as floats."""
+    print(json.dumps(answer, default=float, allow_nan=False, indent=2))
+
+
+def print_wrapped(*paragraphs: str) -> None:
+    """Print sentences in lines of at most 79 characters, never breaking a number or an option."""
+    for paragraph in filter(None, paragraphs):
+        lines = textwrap.wrap(
+            paragraph.replace(" %", "\0%"),
+            79,
+            subsequent_indent="  ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        print("\n".join(lines).replace("\0%", " %"))

@@ -1,0 +1,73 @@
+"""Work out what separates the columns of a text file."""
+
+import re
+from collections.abc import Sequence
+
+from qg_core.reading import _cells
+from qg_core.reading._text import split
+
+SINGLE = "\t"  # a single column is read as a table of tabs that happens to have none
+NAMED = {",": ",", ";": ";", "|": "|", "tab": "\t", "space": " ", "none": SINGLE}
+
+
+def find_separator(lines: list[str], wanted: Sequence[str], decimal: str | None) -> str:
+    """Judge from the first lines of a file, and from the plain names that are asked for."""
+    if declared := re.fullmatch(r'"?sep=([,;|\t])"?', lines[0]):  # Excel's hint
+        return declared[1]
+    plain = [line for line in lines if not _cells.is_comment(line.strip(' "'))]
+    body = [line for line in plain if re.search(r"\d", line)]
+    body = body[len(body) // 2 :][-40:]
+
+    def mostly(found: Sequence[object]) -> bool:
+        return sum(map(bool, found)) > len(body) / 2
+
+    for separator in "\t;|":
+        fits = [
+            len(cells := split(line, separator)) > 1
+            and any(_cells.marks(cell) or cell in _cells.MISSING for cell in cells)
+            and not cells[0].endswith((",", ";"))  # then the tabs are only padding
+            for line in body
+        ]
+        if mostly(fits):
+            return separator
+
+    spaced = [split(line, " ") for line in body]
+    if not any("," in re.sub(r'"[^"]*"', "", line) for line in body):
+        return " " if mostly([len(cells) > 1 for cells in spaced]) else SINGLE
+    whole_line_is_named = any(_cells.plain_name(line.strip('#" ')) in wanted for line in lines)
+    comma_names = any(_names_with_commas(line) for line in lines if not _cells.is_comment(line))
+    comma_names |= any(
+        _cells.plain_name(cell) in wanted
+        for x in lines
+        if "," in x
+        for cell in x[1:].split(",")[1:]
+    )
+    if mostly([_cells.marks(line.strip()) for line in body]):
+        numbers = [line.strip() for line in plain if _cells.marks(line.strip())]
+        if whole_line_is_named or (decimal == "," and not comma_names):
+            return SINGLE
+        if comma_names or any(_two_numbers_only(line) for line in plain):
+            return ","
+        if sum("," not in number for number in numbers) > 1:
+            return SINGLE
+        example = next(number for number in reversed(numbers) if "," in number)
+        raise ValueError(
+            f"{example!r} could be one number or two columns, and nothing in the file settles it. "
+            'For a decimal comma pass decimal="," (--decimal ,); for columns, separator="," '
+            '(--separator ,); for thousands, separator="none" and decimal=".".'
+        )
+    commas_inside_numbers = [
+        len(cells) > 1 and all(_cells.marks(cell) for cell in cells if "," in cell)
+        for cells in spaced
+    ]
+    return " " if all(commas_inside_numbers) and not comma_names else ","
+
+
+def _names_with_commas(line: str) -> bool:
+    kinds = [_cells.kind(cell) for cell in split(line, ",")]
+    return len(kinds) > 1 and "word" in kinds and "number" not in kinds
+
+
+def _two_numbers_only(line: str) -> bool:
+    cells = split(line, ",")
+    return sum(bool(_cells.marks(cell)) for cell in cells) > 1 and not _cells.marks(line.strip())

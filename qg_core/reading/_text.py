@@ -1,0 +1,133 @@
+"""From a file's bytes to blocks of text, and from those to rows of cells."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+BLOCK = 2**21  # characters read at a time; also the longest line
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+# Between spaces, a quoted text, a date with its time, or a name with its unit is still one cell.
+_SPACED = re.compile(
+    r'"([^"]*)"|(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4} \d+:\S+(?: [AP]M\b)?'
+    r"|\S+(?: [(\[][^()\[\]]*[)\]])?)"
+)
+
+
+class Row(NamedTuple):
+    """The cells of one record, and the line on which it starts."""
+
+    line: int
+    cells: list[str]
+
+
+def _encoding(start: bytes) -> str:
+    for mark, name in _MARKS.items():
+        if start.startswith(mark):
+            return name
+    for name, high_bytes in (("utf-16-le", start[1:200:2]), ("utf-16-be", start[0:200:2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return name
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def blocks(path: Path) -> Iterator[str]:
+    """Yield the text in runs of whole lines, with every kind of line end turned into LF."""
+    with path.open("rb") as raw:
+        encoding = _encoding(raw.read(2**16))
+    # An undecodable byte can spoil a name, or make a cell unreadable, but not change a number.
+    with path.open(encoding=encoding, errors="replace", newline="") as file:
+        rest = ""
+        while fresh := file.read(BLOCK):
+            text = rest + fresh
+            end = _last_line_end(text)
+            if len(text) - end > max(BLOCK, 2**21):
+                raise ValueError("it has a line of over two million characters, so it is no table.")
+            if end:
+                yield _unix(text[:end])
+            rest = text[end:]
+        if rest := rest.rstrip("\0\x1a"):  # left by a power cut, and by DOS
+            yield _unix(rest)
+
+
+def _last_line_end(text: str) -> int:
+    """Find where to cut: not inside a CR LF, nor inside a quoted cell that runs over lines."""
+    stop = len(text.rstrip("\r"))
+    end = max(text.rfind("\n", 0, stop), text.rfind("\r", 0, stop)) + 1
+    if '"' in text and text.count('"', 0, end) % 2:
+        earlier = end
+        for _ in range(100):
+            start = text.rfind("\n", 0, max(earlier - 1, 0)) + 1
+            if text.count('"', start, earlier) % 2:
+                return start
+            earlier = start
+    return end
+
+
+def _unix(text: str) -> str:
+    if "\r" not in text:
+        return text
+    translator = io.IncrementalNewlineDecoder(None, translate=True)  # much quicker than replace
+    translated = translator.decode(text, final=True)
+    if translator.newlines == "\r\n":
+        return translated
+    return translator.decode(text.replace("\r\r\n", "\n"), final=True)
+
+
+def split(line: str, separator: str) -> list[str]:
+    """Return the cells of one line, without their quotes and padding."""
+    if separator == " ":
+        return [(quoted or bare).strip() for quoted, bare in _SPACED.findall(line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    return _quoted(iter([line]), separator)[0]
+
+
+def _quoted(lines: Iterator[str], separator: str) -> tuple[list[str], int]:
+    reader = csv.reader((f"{x}\n" for x in lines), delimiter=separator, skipinitialspace=True)
+    try:
+        return [cell.strip() for cell in next(reader)], reader.line_num
+    except csv.Error as error:
+        raise ValueError("it has a quotation mark that is never closed. Remove it.") from error
+
+
+def rows(text: str, separator: str, first: int = 1) -> Iterator[Row]:
+    """Yield the rows that are not blank. The text starts on line ``first``."""
+    lines = text.split("\n")
+    numbered = enumerate(lines, first)
+    for place, line in numbered:
+        if '"' not in line or separator == " " or line.startswith("#"):
+            cells = split(line, separator)
+        else:
+            following = (more for _, more in numbered)
+            cells, used = _quoted(itertools.chain([line], following), separator)
+            # A note may run over several lines. A stray quote would swallow whole rows.
+            swallowed = lines[place - first + 1 : place - first + used]
+            if any(
+                x.count(separator) >= line.count(separator) and _has_number(x, separator)
+                for x in swallowed
+            ) and _has_number(line, separator):
+                raise ValueError(
+                    f"line {place} opens a quotation that takes in the rows after it. "
+                    "Close or remove the quotation mark."
+                )
+        if any(cells) or (len(cells) == 1 and '""' in line):  # pandas writes a lone NaN as ""
+            yield Row(place, cells)
+
+
+def _has_number(line: str, separator: str) -> bool:
+    return any(re.fullmatch(r"[-+.,\deE]+", cell.strip(' "')) for cell in line.split(separator))
