@@ -58,7 +58,8 @@ def kind(cell: str) -> str:
 
 def is_unit(cell: str) -> bool:
     """Say whether a cell looks like a unit, or like a rule drawn under the names."""
-    return len(cell) < 60 and _UNIT.fullmatch(cell) is not None
+    is_reading = re.match(r"[-+<>.]*\d(?!/)", cell)  # 5% is not a unit, but 1/s is
+    return len(cell) < 60 and not is_reading and _UNIT.fullmatch(cell) is not None
 
 
 def is_comment(cell: str) -> bool:

@@ -40,7 +40,7 @@ def find_separator(lines: list[str], wanted: Sequence[str], decimal: str | None)
         _cells.plain_name(cell) in wanted
         for x in lines
         if "," in x
-        for cell in x[1:].split(",")[1:]
+        for cell in x.lstrip("#").split(",")
     )
     if mostly([_cells.marks(line.strip()) for line in body]):
         numbers = [line.strip() for line in plain if _cells.marks(line.strip())]

@@ -1,0 +1,20 @@
+import pytest
+
+import qg_core as qg
+
+
+@pytest.fixture(scope="session")
+def saved(tmp_path_factory):
+    """Write text or bytes to a file, with no change to its line ends."""
+    path = tmp_path_factory.mktemp("tables") / "é table.csv"
+
+    def save(contents):
+        path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def read(saved):
+    return lambda contents, *column, **options: qg.read_column(saved(contents), *column, **options)
