@@ -21,6 +21,13 @@ parts:
       - file: notebooks/08_simulating_detectors
       - file: notebooks/09_rig
       - file: notebooks/10_recording
+  - caption: Beyond the paper
+    numbered: 2
+    chapters:
+      - file: notebooks/11_dependence
+      - file: notebooks/12_cusum_law
+      - file: notebooks/13_drift
+      - file: notebooks/14_detection
   - caption: Laboratory
     chapters:
       - file: notebooks/labs/lab0_connect
@@ -29,6 +36,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/paper
+      - file: book/coverage
       - file: book/reference
       - file: book/reference_lab
       - file: book/bibliography
