@@ -28,6 +28,7 @@ parts:
       - file: notebooks/12_cusum_law
       - file: notebooks/13_drift
       - file: notebooks/14_detection
+      - file: notebooks/15_your_data
   - caption: Laboratory
     chapters:
       - file: notebooks/labs/lab0_connect
@@ -38,5 +39,6 @@ parts:
       - file: book/paper
       - file: book/coverage
       - file: book/reference
+      - file: book/reference_files
       - file: book/reference_lab
       - file: book/bibliography

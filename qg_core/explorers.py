@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-import ipywidgets
-import matplotlib.pyplot as plt
-from IPython.display import display
-from matplotlib.figure import Figure
+from qg_core._extras import needs
+
+with needs("plot"):
+    import ipywidgets
+    import matplotlib.pyplot as plt
+    from IPython.display import display
+    from matplotlib.figure import Figure
 
 __all__ = ["explore"]
 

@@ -4,11 +4,15 @@ import html
 from pathlib import Path
 from typing import Any, Literal
 
-import matplotlib.pyplot as plt
 import numpy as np
-from IPython.display import display
-from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
+
+from qg_core._extras import needs
+
+with needs("plot"):
+    import matplotlib.pyplot as plt
+    from IPython.display import display
+    from matplotlib.axes import Axes
 
 __all__ = ["draw_band", "method_style", "stand_in_notice", "use_style"]
 

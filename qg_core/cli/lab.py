@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
-from qg_core._extras import needs
-
 if TYPE_CHECKING:
     from qg_core.lab import Run
 
@@ -56,8 +54,8 @@ class _Progress:
 
 def main(options: argparse.Namespace) -> int:
     """Return 0 when the run completes, 1 when it has to stop, and 130 when it is interrupted."""
-    with needs("lab"):
-        from qg_core import lab
+    from qg_core import lab  # without its extra, this says what to install
+
     if options.seed is not None and not (options.simulate and options.seed >= 0):
         raise ValueError("--seed takes a whole number from 0 up, and only with --simulate.")
     board = lab.SimulatedBoard(options.seed) if options.simulate else lab.Board(options.port)

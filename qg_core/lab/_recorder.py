@@ -10,9 +10,10 @@ import numpy as np
 from qg_core.lab._signals import Guard
 from qg_core.lab.board import Board, Link
 from qg_core.lab.errors import Interrupted, LabError
-from qg_core.lab.log import COLUMNS, LogWriter, rounded
+from qg_core.lab.log import LogWriter, rounded
 from qg_core.lab.record import COMPLETED, RUNNING, Run
 from qg_core.lab.simulator import SimulatedBoard, Simulation
+from qg_core.reading._lab_log import COLUMNS
 
 
 class Recorder:

@@ -9,13 +9,16 @@ import warnings
 from typing import Any
 
 import numpy as np
-from IPython.display import DisplayHandle
-from matplotlib.figure import Figure
 
 from qg_core._arrays import Floats
+from qg_core._extras import needs
 from qg_core.lab._checks import instance, number
 from qg_core.lab.detector import Detector
 from qg_core.lab.record import COMPLETED, RUNNING, Run
+
+with needs("plot"):
+    from IPython.display import DisplayHandle
+    from matplotlib.figure import Figure
 
 __all__ = ["LivePlot"]
 

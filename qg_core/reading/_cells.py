@@ -20,7 +20,7 @@ _TO_PYTHON = {
 }
 _TIME = re.compile(r"\d[-:/.]\d|\d.*\d{4}|\d{4}\D+\d")
 _FAULT = re.compile(
-    r"#\S+[!?]|#+|n/?a|null|none|err(or)?\W*\d*|bad( .*)?|fault|fail(ed)?|invalid|missing|no data"
+    r"#\S+[!?]|#+|n/?a|null|none|(?-i:ERR(OR)?)\W*\d*|bad( .*)?|fault|fail(ed)?|invalid|missing|no data"
     r"|over(flow|load|range)?|offline|(i/o )?timeout|\?+|[-+<>]?[\d.,]+\s?\S{0,3}",
     re.IGNORECASE,
 )
@@ -58,7 +58,7 @@ def kind(cell: str) -> str:
 
 def is_unit(cell: str) -> bool:
     """Say whether a cell looks like a unit, or like a rule drawn under the names."""
-    is_reading = re.match(r"[-+<>.]*\d(?!/)", cell)  # 5% is not a unit, but 1/s is
+    is_reading = kind(cell) == "fault" and not cell.startswith("1/")  # 5% and n/a are not units
     return len(cell) < 60 and not is_reading and _UNIT.fullmatch(cell) is not None
 
 

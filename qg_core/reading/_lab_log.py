@@ -8,6 +8,7 @@ import numpy as np
 
 from qg_core._arrays import Floats
 from qg_core.reading import _text
+from qg_core.reading._files import position
 from qg_core.reading._table import TextTable
 
 MARK, VERSION = "qg-lab-log", "1"
@@ -59,9 +60,7 @@ def read_lab_log(path: Path) -> tuple[dict[str, str], Floats, list[str]]:
     )
     text = "\n".join(lines)
     table = TextTable(lambda: [text], COLUMNS, separator, "," if with_comma else ".", filled[1])
-    if wrong := [name for name in COLUMNS if table.names.count(name) != 1]:
-        raise ValueError(f"line {filled[0]}: expected one column named {wrong[0]}.")
-    rows = table.read([table.names.index(name) for name in COLUMNS])
+    rows = table.read([position(table, name) for name in COLUMNS])
     optional = np.isnan(rows) & [name.startswith("prediction") for name in COLUMNS]
     for row, column in np.argwhere(~np.isfinite(rows) & ~optional):
         raise ValueError(f"{table.where(row)}: {COLUMNS[column]} is not a number. Delete the line.")

@@ -38,7 +38,7 @@ class TextTable:
                 break
         if not any(line.strip() for line in lines):
             raise ValueError("it is empty, or starts with a thousand blank lines.")
-        if re.search(r"[\0-\x08]", "".join(lines[:20])):
+        if len(re.findall(r"[\0-\x08]", start := "".join(lines)[:5000])) > len(start) / 100:
             raise ValueError("it holds binary data, not a table. Export the numbers as CSV.")
         if first_line is not None and first_line > len(lines):
             raise ValueError(f"first_line={first_line} is past its last line, {len(lines)}.")

@@ -38,11 +38,8 @@ def _encoding(start: bytes) -> str:
     for name, high_bytes in (("utf-16-le", start[1:200:2]), ("utf-16-be", start[0:200:2])):
         if high_bytes.count(0) > len(high_bytes) / 2:
             return name
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # Windows-1252 is hardly ever valid UTF-8 by chance, so one good character outweighs a bad byte.
+    return "cp1252" if start.decode(errors="ignore").isascii() and not start.isascii() else "utf-8"
 
 
 def blocks(path: Path) -> Iterator[str]:

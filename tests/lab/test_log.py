@@ -101,7 +101,7 @@ def test_a_log_that_was_saved_again(tmp_path, data):
     run, original = opened(tmp_path, data), lab.read_log(VERSION_1)
     np.testing.assert_array_equal(table(run), table(original))
     assert run.settings == original.settings and run.ended == "completed"
-    assert ("blank rows" in str(run)) == (isinstance(data, str) and "\r\r" in data)
+    assert run.warnings == ()
 
 
 @given(st.text(min_size=1))
@@ -131,7 +131,7 @@ def test_gaps_are_counted_in_any_stretch(tmp_path):
         ("Time,T1\r\r\n0,21\r\r\n", "not a lab log.*Historian"),
         (TEXT.replace("log: 1", "log: 2"), "upgrade"),
         (TEXT.replace("# board", "# bored"), "lost its"),
-        (TEXT.replace("power1_pct", "Q1"), "named power1_pct"),
+        (TEXT.replace("power1_pct", "Q1"), "named 'power1_pct'"),
         (TEXT.replace("\n5,", "\n5,,"), r"line \d+ has 10 cells"),
         (TEXT.replace("\n5,", "\n5,x"), r"line \d+: reading1_C is 'x"),
         (TEXT.replace("\n5,", "\n3,"), "sorted or edited"),

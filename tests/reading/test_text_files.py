@@ -33,6 +33,7 @@ SAME = {
     **{repr(end): CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", ",\n")},
     **{repr(mark): CLEAN.replace(",", mark) for mark in ("\t", ";", "|", " ", "   ", ", ", ",\t")},
     "no last line end": CLEAN.rstrip(),
+    "a stray byte": CLEAN.encode() + b"# \xe9\n",
     "power cut": CLEAN + "\0" * 50,
     "decimal commas": GERMAN,
     "decimal commas and tabs": GERMAN.replace(";", "\t"),
@@ -82,6 +83,7 @@ def test_the_same_numbers_as_a_clean_file(read, contents, column):
         ("7", None, [7]),
         ("1.5\n\n2\n", 0, [1.5, 2]),
         ("0\n1\n2\n", 0, [0, 1, 2]),
+        ("error\n1\n2\n", 0, [1, 2]),
         ("My run\ny\n(mV)\n1.5\n2\n", "y", [1.5, 2]),
         ("My run\ny\n(mV)\n1.5\n2\n", 0, [1.5, 2]),
         ("Tank level\n1.5\n2\n", "tanklevel", [1.5, 2]),
@@ -136,7 +138,7 @@ def test_what_only_an_option_settles(read, contents, column, message, options, e
 
 @pytest.mark.parametrize("column", ["y", 0])
 @pytest.mark.parametrize("place", [0, 1, 1500])
-@pytest.mark.parametrize("text", ["ERR", "oops", "1.2.3", "#DIV/0!", "True", "1_0", "<0.1", "5%"])
+@pytest.mark.parametrize("text", ["ERR", "oops", "1.2.3", "#DIV/0!", "True", "1_0", "n/a", "5%"])
 @pytest.mark.parametrize("rest", ["", ",7"])
 def test_text_among_the_numbers_is_an_error_with_its_line(read, text, place, column, rest):
     cells = ["1.5"] * 1501
