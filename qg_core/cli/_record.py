@@ -61,10 +61,10 @@ def load(options: argparse.Namespace) -> Record:
     if options.detector:
         fit = min(1000, len(values) // 4) if options.fit is None else options.fit
         whitener, outputs, warnings = _detect(values, fit, options.delta, labels)
-    if missing.any():
+    if missing.mean() > (1 - options.gamma) / 4:  # fewer could not add much to the rate
         warnings.append(
             f"Rows left out for a missing value: {missing.sum()}. If values go missing when they "
-            "are extreme, the rate will be higher than promised; find out why they are missing."
+            "are extreme, the rate is higher than promised. Find out why they are missing."
         )
     counts = {"read": total, "skipped": options.skip, "missing": int(missing.sum()), "fit": fit}
     return Record(

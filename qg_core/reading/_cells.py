@@ -20,8 +20,8 @@ _TO_PYTHON = {
 }
 _TIME = re.compile(r"\d[-:/.]\d|\d.*\d{4}|\d{4}\D+\d")
 _FAULT = re.compile(
-    r"#\S+[!?]|#+|n/?a|null|none|(?-i:ERR(OR)?)\W*\d*|bad( .*)?|fault|fail(ed)?|invalid|missing|no data"
-    r"|over(flow|load|range)?|offline|(i/o )?timeout|\?+|[-+<>]?[\d.,]+\s?\S{0,3}",
+    r"#\S+[!?]|#+|n/?a|null|none|(?-i:ERR(OR)?)\W*\d*|bad( .*)?|fault|fail(ed)?|invalid|missing"
+    r"|no data|over(flow|load|range)?|offline|(i/o )?timeout|\?+|[-+<>]?[\d.,]+\s?\S{0,3}",
     re.IGNORECASE,
 )
 _UNIT = re.compile(

@@ -67,7 +67,7 @@ def read_lab_log(path: Path) -> tuple[dict[str, str], Floats, list[str]]:
     times = rows[:, 0]
     for row in np.flatnonzero((times % 1 != 0) | (np.diff(times, prepend=-1) <= 0)):
         raise ValueError(
-            f"{table.where(int(row))}: time {times[row]:g} is not a whole second later than the row "
-            "before. Was the log sorted or edited? Use the original."
+            f"{table.where(int(row))}: time {times[row]:g} is not a whole second later than the "
+            "row before. Was the log sorted or edited? Use the original."
         )
     return settings, rows, remarks
