@@ -65,7 +65,9 @@ def _printable(text: str) -> tuple[str, list[str]]:
     names = sorted({font.name for font in font_manager.fontManager.ttflist if font.weight == 400})
     for name in [*families, *(name for name in names if "Last Resort" not in name)]:
         with contextlib.suppress(OSError, RuntimeError):
-            font = ft2font.FT2Font(font_manager.findfont(font_manager.FontProperties(family=[name])))
+            font = ft2font.FT2Font(
+                font_manager.findfont(font_manager.FontProperties(family=[name]))
+            )
             if found := {x for x in lacking if font.scalable and font.get_char_index(ord(x))}:
                 families.append(name)
                 lacking -= found

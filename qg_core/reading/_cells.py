@@ -51,7 +51,7 @@ def kind(cell: str) -> str:
         return "missing"
     if marks(cell):
         return "number"
-    if _FAULT.fullmatch(cell):
+    if ":" not in cell and _FAULT.fullmatch(cell):
         return "fault"
     return "time" if _TIME.search(cell[:60]) else "word"
 

@@ -92,12 +92,19 @@ def _fits(row: Row, kinds: list[str]) -> bool:
 def _is_text(row: Row, kinds: list[str]) -> bool:
     """Say whether a row has words or units where the data have numbers, and no time stamp."""
     found = _found(row, kinds, "number")
-    worded = found & {"word", "time"} or any(map(_cells.is_unit, row.cells))
+    worded = found & {"word", "time"} or _has_unit(row, kinds)
     return bool(worded) and "number" not in found and "time" not in _found(row, kinds, "time")
 
 
 def _is_units(row: Row, kinds: list[str]) -> bool:
-    return _is_text(row, kinds) and any(map(_cells.is_unit, row.cells))
+    return _is_text(row, kinds) and _has_unit(row, kinds)
+
+
+def _has_unit(row: Row, kinds: list[str]) -> bool:
+    """In a column of labels, "A" is a label."""
+    return any(
+        _cells.is_unit(x) for x, kind in zip(row.cells, kinds, strict=False) if kind != "word"
+    )
 
 
 def _names(row: Row, wanted: Sequence[str]) -> bool:
@@ -134,8 +141,11 @@ def _find_header(
     texts = [row for row in plain if told or _is_text(row, kinds)]
     while len(texts) > 1 and _is_units(texts[-1], kinds) and _adjacent(texts[-2], texts[-1], width):
         texts.pop()
-    if width == 1 and len(texts) > 1 and not told and texts[-2].cells[0].isidentifier():
-        texts.pop()  # one word is a name rather than a title, so the word under it is data
+    if len(texts) > 1 and not told and texts[-1].line == texts[-2].line + 1:
+        # Under a one-word name, or among labels, a row of words may be data with a fault in it.
+        one_word = width == 1 and texts[-2].cells[0].isidentifier()
+        if one_word or ("word" in kinds and len(_trimmed(texts[-2].cells)) == width):
+            texts.pop()
     return next(reversed(texts or comments), None)
 
 
@@ -150,10 +160,9 @@ def _data_start(
     for row in plain:
         if header is not None and row.line <= header.line:
             continue
-        is_title = len(kinds) > 1 and _cells.kind(row.cells[0]) == "word" and not any(row.cells[1:])
-        if header is None and _is_text(row, kinds):
-            is_title = True
-        if row.line < start and (_is_units(row, kinds) or (is_title and not wanted)):
+        lone_word = _cells.kind(row.cells[0]) in ("word", "time") and not any(row.cells[1:])
+        is_title = _is_text(row, kinds) or (lone_word and len(row.cells) < len(kinds))
+        if row.line < start and (_is_units(row, kinds) or (is_title and header is None)):
             continue
         numbered = [str(place) for place in range(len(row.cells))]
         if (header is None or not _names(header, wanted)) and (

@@ -46,7 +46,8 @@ def find_separator(lines: list[str], wanted: Sequence[str], decimal: str | None)
         numbers = [line.strip() for line in plain if _cells.marks(line.strip())]
         if whole_line_is_named or (decimal == "," and not comma_names):
             return SINGLE
-        if comma_names or any(_two_numbers_only(line) for line in plain):
+        trailing = all(number.endswith(",") for number in numbers if "," in number)
+        if comma_names or trailing or any(_two_numbers_only(line) for line in plain):
             return ","
         if sum("," not in number for number in numbers) > 1:
             return SINGLE

@@ -135,7 +135,8 @@ class TextTable:
                 # A point is taken at face value, unless semicolons suggest a decimal comma.
                 elif marks and place in columns and ("," in cell or separator == ";"):
                     doubt = doubt or (row.line, cell)
-            if count == _HEAD and (len(elsewhere) == 1 or not (whole or doubt)):
+            enough = count * len(self.names) >= _HEAD
+            if enough and (len(elsewhere) == 1 or not (whole or doubt)):
                 break
         if len(elsewhere) == 1:
             return elsewhere.pop()

@@ -18,9 +18,10 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 # Between spaces, a quoted text, a date with its time, or a name with its unit is still one cell.
+_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|\d\d? [A-Z][a-z]+ \d{4}|[A-Z][a-z]+ \d\d?, \d{4}"
+_CLOCK = r"\d+:\S+(?: [AP]M\b)?(?: (?:UTC|[A-Z]{2,3}T|[-+]\d\d:\d\d)\b)?"
 _SPACED = re.compile(
-    r'"([^"]*)"|(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4} \d+:\S+(?: [AP]M\b)?'
-    r"|\S+(?: [(\[][^()\[\]]*[)\]])?)"
+    rf'"([^"]*)"|((?:(?:{_DATE})(?: {_CLOCK})?|{_CLOCK})(?!\S)|\S+(?: [(\[][^()\[\]]*[)\]])?)'
 )
 
 
