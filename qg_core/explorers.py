@@ -8,10 +8,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import ipywidgets
-import matplotlib.pyplot as plt
-from IPython.display import display
-from matplotlib.figure import Figure
+from qg_core._extras import needs
+
+with needs("plot"):
+    import ipywidgets
+    import matplotlib.pyplot as plt
+    from IPython.display import display
+    from matplotlib.figure import Figure
 
 from qg_core._frames import static_explorer
 
