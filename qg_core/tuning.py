@@ -184,11 +184,8 @@ def tune(
     if not iid:
         warnings += _advice.on_dependence(found, n, gamma, needed if epsilon else None)
         if one_sided and high > 1 - gamma and found.evident:
-            safe = rank + bisect_left(
-                range(rank, n + 1),
-                True,
-                key=lambda m: _interval(n, m, tail, found.cautious)[1] <= 1 - gamma,
-            )
+            careful = assess(values, threshold, rank, tail / 2).cautious  # as that call will be
+            safe = _rank_under_ceiling(n, 1 - gamma, tail / 2, careful)
             warnings += _advice.on_broken_ceiling(high, gamma, safe, n)
     return Tuning(
         threshold=threshold.item(),
@@ -217,6 +214,13 @@ def _interval(n: int, rank: int, tail: float, rows_per_sample: float) -> tuple[f
     return (
         float(special.betaincinv(above + part, below + 1, tail)),
         float(special.betainccinv(above + 1, below + part, tail)),
+    )
+
+
+def _rank_under_ceiling(n: int, ceiling: Fraction, tail: float, rows_per_sample: float) -> int:
+    """Return the first rank whose interval ends at or below the ceiling, or n + 1."""
+    return 1 + bisect_left(
+        range(1, n + 1), True, key=lambda m: _interval(n, m, tail, rows_per_sample)[1] <= ceiling
     )
 
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import qg_core as qg
-from qg_core import datasets
 from processes import DESIGN, FRESH, ar1
+from qg_core import datasets
 
 RECORDS = 300
 
@@ -73,15 +73,15 @@ def test_a_record_long_in_rows_is_told_how_much_longer():
     assert more == rows - 8000
 
 
-def test_a_ceiling_that_dependence_breaks_is_flagged():
-    tuned = qg.tune(ar1(np.random.default_rng(0), 8000, 0.9), one_sided=True)
-    assert tuned.far_interval[1] > 0.05
-    rank = int(re.search(r"use number (\d+)", tuned.warnings[0])[1])
-    # The advice is the first rank that would do, given the worth that the interval allows for.
-    worth = int(re.search(r"as few as (\d+)", str(tuned))[1])
-    assert rank / 8000 == pytest.approx(
-        qg.tune(range(worth), one_sided=True, iid=True).rank / worth, abs=2 / worth
-    )
+def test_a_ceiling_that_dependence_breaks_is_flagged_with_advice_that_mends_it():
+    rng, rates = np.random.default_rng(0), []
+    for _ in range(RECORDS):
+        tuned = qg.tune(record := ar1(rng, 8000, 0.9), one_sided=True)
+        assert tuned.far_interval[1] > 0.05
+        advised = re.search(r"gamma=([\d.]+) and", str(tuned))[1]
+        rates.append(stats.norm.sf(qg.tune(record, advised, iid=True).threshold))
+    assert np.sum(np.array(rates) > 0.05) <= allowed(0.05)
+    assert np.median(rates) > 0.03  # 1250 effective samples allow 3.9 %, so it is not merely deaf
 
 
 def test_the_real_warm_up_is_flagged_and_so_is_a_wandering_record(published):

@@ -16,7 +16,6 @@ _AS_OPTIONS = {
     r'\b(gamma|epsilon|rho|method|delta)="?([\w.-]*\w)"?': r"--\1 \2",
     r"\b([Rr]aise|[Ll]ower|or|another|rounder|and) (gamma|epsilon|rho)\b": r"\1 --\2",
     r"plan\(\) and wilks\(\) say": "qg plan says",
-    r"far_interval": "the range",
     r"Cut off any warm-up": "Cut off any warm-up with --skip",
 }
 

@@ -91,7 +91,10 @@ def _answer(options: argparse.Namespace, record: Record, tuning: Tuning) -> dict
     def as_row(place: re.Match[str]) -> str:  # the library counts only the samples it was given
         return f"row {record.rows[min(int(place[1]), tuning.n - 1)]} of {record.counts['read']}"
 
-    found = [re.sub(r"position (\d+) of \d+", as_row, warning) for warning in answer["warnings"]]
+    found = [
+        re.sub(r"position (\d+) of the \d+ samples used", as_row, warning)
+        for warning in answer["warnings"]
+    ]
     answer["warnings"] = record.warnings + found
     if options.low:
         answer |= {"threshold": 0 - tuning.threshold, "rank": tuning.n + 1 - tuning.rank}

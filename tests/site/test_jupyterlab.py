@@ -73,7 +73,3 @@ def test_the_prose_is_clean_and_a_slider_redraws(lab):
     assert "Percentiles are uniform" in prose
     for raw in (":::", ":label:", "{prf", "{cite", "$", "Unknown Directive"):
         assert raw not in prose
-    if shot := os.environ.get("QG_SHOT"):
-        lab.set_viewport_size({"width": 1300, "height": 11000})
-        lab.wait_for_timeout(3000)
-        lab.screenshot(path=shot)
