@@ -12,6 +12,8 @@ import openpyxl
 import pytest
 from scipy import linalg, signal, stats
 
+from qg_core.cli import tune
+
 NOISE = np.random.default_rng(5).normal(size=(2000, 2))
 
 
@@ -134,6 +136,18 @@ def test_the_files_options_reach_the_reader(command):
     Path("a.csv").write_text("7;8\n1;1.234\n")
     line = "tune a.csv --column 8 --first-line 2 --separator ';' --decimal , --json"
     assert command(line)["threshold"] == 1234
+
+
+def test_every_example_in_the_help_works(command):
+    save({"score": NOISE[:, 0], "r1": NOISE[:, 0], "r2": NOISE[:, 1]}, "log.csv")
+    book = openpyxl.Workbook()
+    for cell in ["Flow (l/min)", *NOISE[:, 0]]:
+        book.active.append([cell])
+    book.save("pump.xlsx")
+    command("lab --simulate --seed 0 --duration 100 --out run.csv")
+    for example in tune._EXAMPLES.splitlines()[1:]:
+        assert example.strip() in command("tune --help")
+        assert command(example.removeprefix("  qg ")).startswith("Alarm ")
 
 
 def test_a_missing_extra_is_named(command, monkeypatch):
