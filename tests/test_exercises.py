@@ -60,6 +60,7 @@ WORKED = {
     "ex-tracker-steps": lambda: 20.05 / 0.05 / 0.01,
     "ex-best-window": lambda: min(range(1, 2000), key=lambda w: Z * sqrt(0.0475 / w) + 1.4e-5 * w),
     "ex-two-calls": lambda: qg.wilks(1 - 2 / 5760).n,
+    "ex-daily-ceiling": lambda: ceil(log(0.05) / log(1 - 1 / 8640)),
 }
 
 

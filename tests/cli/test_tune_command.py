@@ -91,7 +91,12 @@ def test_warnings_speak_of_options_and_of_the_files_rows(command):
     assert abs(int(row[1]) - 1500) < 20
     save({"y": signal.lfilter([1], [1, -0.99], NOISE[:, 0])})
     text = command("tune a.csv --one-sided")
-    assert "pass --iid" in text and "Raise --gamma until the range" in text
+    assert "pass --iid" in text and "Wilks' rank" in text
+    save({"y": signal.lfilter([1], [1, -0.7], NOISE[:, 0])})
+    for side in ("", "--low"):
+        advice = command(f"tune a.csv --one-sided {side}")
+        option = re.search(r"tune with (--gamma \S+) and without --one-sided", advice)[1]
+        assert command(f"tune a.csv {option} {side} --json")["far_interval"][1] < 0.05
 
 
 @pytest.mark.parametrize("name", ["$\\frac{a$ <b>&amp; _x^", "=1+1", "温度 °C", "a\x1b[2Jb"])
