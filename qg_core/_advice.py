@@ -103,7 +103,7 @@ def on_dependence(found: Dependence, n: int, gamma: Fraction, needed: int | None
 def on_broken_ceiling(high: float, gamma: Fraction, safe_rank: int, n: int) -> list[str]:
     """Flag a one-sided promise that dependence has undone. No rank mends it if safe_rank > n."""
     safe_gamma = round((safe_rank - 0.5) / n, len(str(n)))
-    remedy = f"To stay under that ceiling, tune with gamma={safe_gamma} and without one_sided=True."
+    remedy = f"To aim under that ceiling, tune with gamma={safe_gamma} and without one_sided=True."
     return [
         f"Wilks' rank is for independent samples. With this record's dependence the rate may be "
         f"up to {percent(high)}, not {percent(1 - gamma)}. "

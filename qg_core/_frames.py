@@ -38,7 +38,7 @@ def static_explorer(sliders: Sequence[Any], frame: Callable[..., bytes], folder:
     first = names[settings.index(tuple(slider.value for slider in sliders))]
     return (
         f'<div class="explorer" data-frames="{_attribute(names)}">{controls}'
-        f'<img src="{FOLDER_MARK}/{first}" alt="{ALT_MARK}" loading="lazy" '
+        f'<img src="{FOLDER_MARK}/{first}" alt="{ALT_MARK}" '
         f'width="{picture.width}" height="{picture.height}"></div>'
     )
 

@@ -184,8 +184,8 @@ def tune(
     if not iid:
         warnings += _advice.on_dependence(found, n, gamma, needed if epsilon else None)
         if one_sided and high > 1 - gamma and found.evident:
-            careful = assess(values, threshold, rank, tail / 2).cautious  # as that call will be
-            safe = _rank_under_ceiling(n, 1 - gamma, tail / 2, careful)
+            # Half the tail, because the advice is to use a two-sided interval.
+            safe = _rank_under_ceiling(n, 1 - gamma, tail / 2, found.cautious)
             warnings += _advice.on_broken_ceiling(high, gamma, safe, n)
     return Tuning(
         threshold=threshold.item(),

@@ -38,7 +38,7 @@ WORKED = {
     "ex-beta-rank": lambda: qg.tune(range(1840), epsilon=0.01, iid=True).rank,
     "ex-quotes": lambda: qg.plan(0.95, 0.005, 0.01, "vp").n / qg.plan(method="vp").n,
     "ex-chebyshev-crossings": lambda: 0.5 + sqrt(0.25 - 0.025 * log(40)),
-    "ex-one-a-day": lambda: qg.plan(1 - 1 / 86400, 0.5 / 86400, method="beta").n / 86400,
+    "ex-one-a-day": lambda: qg.plan(1 - 2 / 28800, 0.5 / 86400, method="beta").n / 86400,
     "ex-hundred": lambda: qg.plan(rho=0.0005, method="beta").n,
     "ex-wilks-thousand": lambda: ceil(log(0.05) / log(0.999)),
     "ex-odd": lambda: qg.plan(0.5).n,
@@ -60,7 +60,7 @@ WORKED = {
     "ex-tracker-steps": lambda: 20.05 / 0.05 / 0.01,
     "ex-best-window": lambda: min(range(1, 2000), key=lambda w: Z * sqrt(0.0475 / w) + 1.4e-5 * w),
     "ex-two-calls": lambda: qg.wilks(1 - 2 / 5760).n,
-    "ex-daily-ceiling": lambda: ceil(log(0.05) / log(1 - 1 / 8640)),
+    "ex-two-a-shift": lambda: ceil(log(0.05) / log(1 - 2 / 2880)),
 }
 
 

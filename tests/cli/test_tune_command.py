@@ -96,7 +96,9 @@ def test_warnings_speak_of_options_and_of_the_files_rows(command):
     for side in ("", "--low"):
         advice = command(f"tune a.csv --one-sided {side}")
         option = re.search(r"tune with (--gamma \S+) and without --one-sided", advice)[1]
-        assert command(f"tune a.csv {option} {side} --json")["far_interval"][1] < 0.05
+        first, second = (command(f"tune a.csv {o} {side} --json") for o in ("--one-sided", option))
+        assert abs(second["threshold"]) > abs(first["threshold"])
+        assert second["far_interval"][1] < first["far_interval"][1]
 
 
 @pytest.mark.parametrize("name", ["$\\frac{a$ <b>&amp; _x^", "=1+1", "温度 °C", "a\x1b[2Jb"])

@@ -66,3 +66,10 @@ def test_the_front_door_and_the_search(page, site):
     expect(page.locator("article h1")).to_contain_text("How Many Samples?")
     page.goto(f"{site}search.html?q=conformal")
     expect(page.locator("#search-results")).to_contain_text("The exact answer")
+
+
+def test_the_contents_open_on_a_phone(page, site):
+    page.goto(f"{site}book/notation.html")
+    page.locator("button.primary-toggle:visible").click()
+    page.get_by_role("link", name="2. Order statistics").click()
+    expect(page.locator("article h1")).to_contain_text("Order statistics")

@@ -19,6 +19,8 @@ def configure(app: Sphinx, config: Config) -> None:
     """Tell the notebooks' kernels where frames go, and the theme where the repository is."""
     os.environ["QG_FRAMES_DIR"] = str(Path(app.outdir) / FRAMES)
     options = config.html_theme_options
+    # Anything in the top bar brings a second, hidden menu button, which disables the visible one.
+    options["navbar_persistent"] = []
     options["logo"] = {"text": config.html_title or config.project, "alt_text": "Home"}
     options.update(launch.theme_options(launch.address(options.get("repository_url"))))
 
