@@ -30,14 +30,15 @@ _w.SelectionSlider.__init__ = lambda self, **k: (_init(self, **k), _sliders.appe
 """
 MOVE_SLIDERS = """
 import time as _t
-_finished, _times = _t.time(), [0]
+_finished, _times = _t.time(), []
 for _slider in _sliders:
     _home = _slider.index
-    for _stop in [*range(len(_slider.options)), _home]:
+    for _stop in set(range(len(_slider.options))) - {_home}:
         _start = _t.perf_counter()
         _slider.index = _stop
         _times.append(_t.perf_counter() - _start)
-print(_finished, max(_times))
+    _slider.index = _home
+print(_finished, *_times)
 """
 
 
@@ -57,7 +58,7 @@ def planning():
     for epsilon in np.geomspace(0.04, 1.3e-5, 8):
         times += list(best(lambda e=epsilon: qg.plan(0.95, e * rng.uniform(1, 1.001))))
         sizes.append(qg.plan(0.95, epsilon).n)
-    work = f"Exact plan, N from {sizes[0]:.0e} to {sizes[-1]:.0e}"
+    work = f"Exact plan, N from {sizes[0]} to {sizes[-1]:,}"
     yield (
         work,
         f"{1e3 * min(times):.1f} to {1e3 * max(times):.1f} ms",
@@ -166,7 +167,7 @@ def simulating():
 
 
 def chapters():
-    runs, redraws = {}, {}
+    runs, redraws, every = {}, {}, []
     for path in sorted(ROOT.glob("notebooks/[0-9]*.ipynb")) + sorted(
         ROOT.glob("notebooks/labs/*.ipynb")
     ):
@@ -175,7 +176,9 @@ def chapters():
         notebook.cells = [first, *notebook.cells, last]
         start = time.time()
         NotebookClient(notebook).execute(cwd=path.parent)
-        finished, redraws[path.stem] = map(float, last.outputs[-1].text.split())
+        finished, *moves = map(float, last.outputs[-1].text.split())
+        redraws[path.stem] = max(moves, default=0)
+        every += moves
         runs[path.stem] = finished - start
         print(
             f"{path.stem}: {runs[path.stem]:.1f} s, redraw {redraws[path.stem]:.2f} s",
@@ -187,6 +190,14 @@ def chapters():
     ]:
         name = max(times, key=times.get)
         yield f"{work} (`{name}`)", f"{times[name]:.2f} s", "", f"{most} s", times[name] <= most
+    typical, quick = np.median(every), np.mean(np.array(every) <= 0.3)
+    yield (
+        "Median live redraw",
+        f"{typical:.2f} s",
+        f"{quick:.0%} of {len(every)} are within the target",
+        "0.3 s",
+        typical <= 0.3,
+    )
 
 
 def building():
