@@ -94,8 +94,8 @@ def on_dependence(found: Dependence, n: int, gamma: Fraction, needed: int | None
         rows = math.ceil(needed * memory)
         warnings.append(
             f"These {n} dependent samples {how} {n / memory:.0f} independent ones, and "
-            f"epsilon needs {needed}. Record about {math.ceil(10 * rows / n) / 10} times as long: {rows} samples "
-            f"in all, {rows - n} more."
+            f"epsilon needs {needed}. Record about {math.ceil(10 * rows / n) / 10} times as "
+            f"long: {rows} samples in all, {rows - n} more."
         )
     return warnings
 
