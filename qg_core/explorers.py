@@ -14,6 +14,7 @@ with needs("plot"):
     import ipywidgets
     import matplotlib.pyplot as plt
     from IPython.display import display
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
 from qg_core._frames import static_explorer
@@ -69,7 +70,9 @@ def explore(
         with plt.ioff():
             figure = draw(**dict(zip(sliders, setting, strict=True)))
         try:
-            figure.savefig(png := io.BytesIO(), format="png")
+            # Quicker than savefig, which lays the figure out and then draws it a second time.
+            canvas: Any = FigureCanvasAgg(figure)
+            canvas.print_png(png := io.BytesIO(), pil_kwargs={"compress_level": 1})
         finally:
             plt.close(figure)
         return png.getvalue()

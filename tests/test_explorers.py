@@ -1,4 +1,5 @@
 import base64
+import io
 import itertools
 import json
 
@@ -42,6 +43,20 @@ def test_a_slider_redraws_once_per_setting_and_leaves_no_figure_open(shown):
     assert bytes(picture.value) == first
     assert calls == [(2, "red"), (3, "red")]
     assert plt.get_fignums() == []
+
+
+def test_a_frame_has_the_pixels_of_a_saved_figure(shown):
+    def draw(power):
+        figure, axes = plt.subplots(2, layout="constrained")
+        axes[0].plot([k**power for k in range(5)])
+        axes[1].set(xlabel="across", ylabel="up", title="A title")
+        return figure
+
+    explorers.explore(draw, {"power": [5]})
+    frame = io.BytesIO(base64.b64decode(shown[0][0]["image/png"]))
+    draw(5).savefig(saved := io.BytesIO())
+    plt.close()
+    np.testing.assert_array_equal(plt.imread(frame), plt.imread(io.BytesIO(saved.getvalue())))
 
 
 @pytest.mark.parametrize(
