@@ -39,6 +39,15 @@ def test_published_run_lengths():
     assert run_length(stats.norm(-0.5), 0) == pytest.approx(1 / stats.norm.sf(0.5))
 
 
+def test_run_lengths_match_vances_table_for_falling_and_rising_sums():
+    # Vance (1986), Journal of Quality Technology 18, 189-193, Table 1, as quoted in the manual
+    # of the R package spc. The tolerance is the 0.1 % that run_length documents.
+    means = [-0.25, -0.125, 0, 0.125, 0.25, 0.5, 0.75, 1]
+    published = [2071.51, 400.28, 124.66, 59.30, 36.71, 20.37, 14.06, 10.75]
+    lengths = [run_length(stats.norm(mean), 10) for mean in means]
+    assert lengths == pytest.approx(published, rel=1e-3)
+
+
 @pytest.mark.parametrize("shift", [0, 1.5])
 def test_run_length_against_a_resetting_detector(shift):
     residuals = np.random.default_rng(0).normal([shift, 0, 0], size=(100_000, 3))
